@@ -1,0 +1,59 @@
+"""Exact solutions of N-body problems whose bodies are the roots of a polynomial.
+
+The method is that of O. Bihun, "Time-dependent polynomials with one multiple root and new solvable
+dynamical systems". Start with `load` and `solve`.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from multiroot._errors import (
+    AccuracyError,
+    CollisionError,
+    InputError,
+    MissingExtraError,
+    MultirootError,
+    SingularityError,
+)
+
+if TYPE_CHECKING:
+    pass
+
+__version__ = "0.1.0"
+
+# Each name is imported on first use, so that a command loads only the code that it runs.
+_HOMES = {
+    "Problem": "_input.problem",
+    "load": "_input.load",
+    "presets": "_input.presets",
+    "preset_text": "_input.presets",
+    "Solution": "_solution",
+    "Report": "_solution",
+    "Approach": "_solution",
+    "solve": "_solve",
+    "stream": "_solve",
+    "Stream": "_solve",
+    "period": "_period.period",
+    "Periods": "_period.period",
+}
+
+__all__ = [
+    "AccuracyError",
+    "CollisionError",
+    "InputError",
+    "MissingExtraError",
+    "MultirootError",
+    "SingularityError",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    globals()[name] = value
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_HOMES})

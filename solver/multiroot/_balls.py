@@ -1,0 +1,54 @@
+"""Ball arithmetic: scoped precision and conversions for python-flint's `arb` and `acb`."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any
+
+from flint import acb, arb, ctx, fmpq
+
+BITS_PER_DIGIT = math.log2(10)
+
+_LOCK = threading.RLock()
+
+
+@contextmanager
+def working_bits(bits: int) -> Iterator[None]:
+    """Set flint's precision, which is global, for one block and one thread at a time.
+
+    A generator must not yield inside the block.
+    """
+    with _LOCK:
+        before = ctx.prec
+        ctx.prec = bits
+        try:
+            yield
+        finally:
+            ctx.prec = before
+
+
+def from_fraction(value: Fraction) -> arb:
+    """A ball round `value`, at the working precision."""
+    return arb(fmpq(value.numerator, value.denominator))
+
+
+def to_fraction(value: arb) -> Fraction:
+    """The exact midpoint of a finite ball."""
+    mantissa, exponent = value.mid().man_exp()
+    return int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def to_mpmath(value: arb | acb) -> Any:
+    """The exact midpoint as an mpmath number, whatever mpmath's precision is."""
+    from mpmath import libmp, mp
+
+    def raw(part: arb) -> Any:
+        return libmp.from_man_exp(*map(int, part.mid().man_exp()))
+
+    if isinstance(value, arb):
+        return mp.make_mpf(raw(value))
+    return mp.make_mpc((raw(value.real), raw(value.imag)))

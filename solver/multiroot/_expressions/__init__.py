@@ -1,0 +1,1 @@
+"""Expressions: their tree, their parser and their values."""

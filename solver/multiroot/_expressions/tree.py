@@ -1,0 +1,91 @@
+"""The tree of an expression, and the one walk that evaluates it over any kind of number."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import reduce
+from typing import Any, NamedTuple
+
+FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh")
+
+
+class Number(NamedTuple):
+    """An exact complex number with rational parts."""
+
+    real: Fraction
+    imag: Fraction = Fraction(0)
+
+
+class Symbol(NamedTuple):
+    """`pi` or the time `t`. Straight from the parser it may be any name, primes included."""
+
+    name: str
+
+
+class Parameter(NamedTuple):
+    """A named constant; `index` counts from 1 the entries of a list, and is None otherwise."""
+
+    name: str
+    index: int | None  # type: ignore[assignment]
+    value: Expression
+
+
+class Coefficient(NamedTuple):
+    """A derivative of y_n, at the time `t` or, if `initial`, at the initial time."""
+
+    n: int
+    derivative: int
+    initial: bool = False
+
+
+class Operation(NamedTuple):
+    """`operator` applied to `operands`.
+
+    `+` and `*` take any number of operands, `/` and `^` two, `-` and the `FUNCTIONS` one.
+    """
+
+    operator: str
+    operands: tuple[Expression, ...]
+
+
+Leaf = Number | Symbol | Parameter | Coefficient
+Expression = Leaf | Operation
+
+PI = Symbol("pi")
+TIME = Symbol("t")
+
+
+def evaluate(
+    expression: Expression, leaf: Callable[[Leaf], Any], call: Callable[[str, Any], Any]
+) -> Any:
+    """The value of `expression`, given the values of its leaves and how to apply a function."""
+    if not isinstance(expression, Operation):
+        return leaf(expression)
+    values = [evaluate(operand, leaf, call) for operand in expression.operands]
+    if expression.operator == "-":
+        return -values[0]
+    if expression.operator in _OPERATORS:
+        return reduce(_OPERATORS[expression.operator], values)
+    return call(expression.operator, values[0])
+
+
+_OPERATORS = {"+": operator.add, "*": operator.mul, "/": operator.truediv, "^": operator.pow}
+
+
+def leaves(expression: Expression) -> Iterator[Leaf]:
+    """The leaves, left to right. A parameter is a leaf."""
+    if isinstance(expression, Operation):
+        for operand in expression.operands:
+            yield from leaves(operand)
+    else:
+        yield expression
+
+
+def varies(expression: Expression) -> bool:
+    """Whether `expression` involves the time or a coefficient's present value."""
+    return any(
+        leaf == TIME or (isinstance(leaf, Coefficient) and not leaf.initial)
+        for leaf in leaves(expression)
+    )

@@ -1,0 +1,1 @@
+"""From the tracked mesh to rows that keep the accuracy promise."""
