@@ -1,0 +1,92 @@
+"""Output that never leaves half a file under its final name."""
+
+from __future__ import annotations
+
+import errno
+import io
+import os
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
+from typing import BinaryIO
+
+from multiroot_cli._group import Failure
+
+# So much of a name, at four bytes a character, leaves room for the rest within 255 bytes.
+_NAME_IN_DRAFT = 50
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """A binary file that takes the place of `path` only if the block ends without an exception.
+
+    "-" is standard output. It, pipes and devices cannot be replaced, so they are written directly.
+    A symbolic link is followed.
+    """
+    name = os.fspath(path)
+    try:
+        with _standard_output() if name == "-" else _open(name) as file:
+            yield file
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        place = "standard output" if name == "-" else name
+        raise Failure(f"cannot write {place}: {error.strerror or error}") from error
+
+
+def _standard_output() -> AbstractContextManager[BinaryIO]:
+    if sys.stdout is None:
+        raise OSError(errno.EBADF, "it is closed")
+    try:
+        # Under `python -u`, sys.stdout.buffer may write less than it is given, and not raise.
+        return open(sys.stdout.fileno(), "wb", closefd=False)
+    except io.UnsupportedOperation:  # the output is being captured in memory
+        return nullcontext(sys.stdout.buffer)
+
+
+def _open(name: str) -> AbstractContextManager[BinaryIO]:
+    if not name or name.endswith(os.sep):
+        raise OSError(errno.EINVAL, "give the name of a file")
+    path = Path(name)
+    try:
+        mode = path.stat().st_mode
+    except FileNotFoundError:
+        return _draft(path.resolve(), None)
+    if (descriptor := _descriptor(path)) is not None:
+        return open(descriptor, "wb", closefd=False)
+    if not stat.S_ISREG(mode):
+        return path.open("wb")
+    if not os.access(path, os.W_OK):
+        raise PermissionError(errno.EACCES, "the file is read-only")
+    return _draft(path.resolve(), stat.S_IMODE(mode))
+
+
+def _descriptor(path: Path) -> int | None:
+    """The open descriptor that a path such as /dev/stdout or /dev/fd/3 stands for.
+
+    It may lead to a regular file, which the shell has opened, perhaps to append to it.
+    """
+    descriptors = Path("/dev/fd").resolve()
+    while not (path.name.isdecimal() and path.parent.resolve() == descriptors):
+        if not path.is_symlink():
+            return None
+        path = path.parent / path.readlink()
+    return int(path.name)
+
+
+@contextmanager
+def _draft(path: Path, permissions: int | None) -> Iterator[BinaryIO]:
+    """A hidden file beside `path`, renamed to it when complete and removed otherwise."""
+    if not path.parent.is_dir():
+        raise FileNotFoundError(errno.ENOENT, f"there is no directory {path.parent}")
+    draft = path.with_name(f".{path.name[:_NAME_IN_DRAFT]}.{os.urandom(6).hex()}.part")
+    try:
+        with draft.open("xb") as file:
+            if permissions is not None:
+                draft.chmod(permissions)
+            yield file
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,167 @@
+"""The arguments and options that several commands share."""
+
+from __future__ import annotations
+
+import functools
+import sys
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import multiroot
+from multiroot_cli._values import joined_lists, positive_count, split_assignments, split_list
+
+if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
+
+Function = Callable[..., Any]
+Decorator = Callable[[Function], Function]
+
+
+def changes() -> dict[str, Any]:
+    """The overrides on the command line, as keywords for `multiroot.load`."""
+    given: dict[str, Any] = click.get_current_context().meta.setdefault(f"{__name__}.changes", {})
+    return given
+
+
+def load_problem(source: str | None, overrides: dict[str, Any]) -> multiroot.Problem:
+    """The problem that a PROBLEM argument names, with its overrides."""
+    if source is None and not {"model", "x"} <= overrides.keys():
+        raise click.UsageError(
+            "Give a PROBLEM: a file, - for standard input, or a name from `multiroot presets`. "
+            "Or define one with at least --model and --x."
+        )
+    if source == "-" and sys.stdin is None:
+        raise click.UsageError("PROBLEM is -, but standard input is closed.")
+    return multiroot.load(sys.stdin.buffer if source == "-" else source, **overrides)
+
+
+def complete_problem(
+    _ctx: click.Context, _argument: click.Parameter, start: str
+) -> list[CompletionItem]:
+    """Complete the name of a preset; failing that, of a file."""
+    from click.shell_completion import CompletionItem
+
+    # The shells' scripts cannot mix words with files, so the two have to take turns.
+    presets = [
+        CompletionItem(name, help=title)
+        for name, title in multiroot.presets().items()
+        if start and name.startswith(start)
+    ]
+    return presets or [CompletionItem(start, type="file")]
+
+
+def stacked(*decorators: Decorator) -> Decorator:
+    """One decorator that does the work of several, listed from the top."""
+
+    def decorate(function: Function) -> Function:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def _override(*names: str, metavar: str, help: str, gather: Function | None = None) -> Decorator:
+    """An option that ends up in `changes()`. With `gather` it may be repeated."""
+
+    def record(ctx: click.Context, option: click.Parameter, value: Any) -> None:
+        if value not in (None, ()):
+            changes()[str(option.name)] = gather(ctx, option, value) if gather else value
+
+    return click.option(
+        *names,
+        metavar=metavar,
+        help=help,
+        multiple=gather is not None,
+        callback=record,
+        expose_value=False,
+    )
+
+
+def _equations(_ctx: click.Context, _option: click.Parameter, texts: Any) -> str | list[str]:
+    return str(texts[0]) if len(texts) == 1 else list(texts)
+
+
+def _parameters(_ctx: click.Context, _option: click.Parameter, texts: Any) -> dict[str, Any]:
+    return {
+        name: split_list(value) if "," in value or value.startswith("[") else value
+        for name, value in split_assignments(texts).items()
+    }
+
+
+def _list_override(name: str, help: str) -> Decorator:
+    return _override(name, metavar="A,B,...", help=help, gather=joined_lists)
+
+
+override_options = stacked(
+    _override(
+        "--model",
+        metavar="EQUATION",
+        help="The generating model. Repeat it to give each coefficient an equation.",
+        gather=_equations,
+    ),
+    _override(
+        "--solution",
+        metavar="EQUATION",
+        help="The closed form of a nonlinear model. Repeatable.",
+        gather=_equations,
+    ),
+    _override("--m1", metavar="M", help="Give x1 the multiplicity M + 1."),
+    _list_override("--multiplicities", "Every body's multiplicity, in place of --m1."),
+    _list_override("--x", "The initial positions."),
+    _list_override("--xdot", "The initial velocities."),
+    _list_override("--xddot", "The initial second derivatives, for orders 3 and 4."),
+    _list_override("--xdddot", "The initial third derivatives, for order 4."),
+    _override("--t0", metavar="T", help="The initial time."),
+    _override(
+        "--set",
+        "parameters",
+        metavar="NAME=VALUE",
+        help="Set a parameter; commas make a list. Repeatable.",
+        gather=_parameters,
+    ),
+)
+
+grid_options = stacked(
+    _override("--start", metavar="T", help="The first time.  [default: the initial time]"),
+    _override("--stop", metavar="T", help="The last time."),
+    _override("--samples", metavar="COUNT", help="The number of times, both ends included."),
+    _override("--step", metavar="DT", help="The spacing of the times, in place of --samples."),
+)
+
+limit_options = stacked(
+    click.option(
+        "--max-steps",
+        type=positive_count,
+        default="1e8",
+        show_default=True,
+        metavar="COUNT",
+        help="The limit on the tracker's steps.",
+    ),
+    click.option(
+        "--max-precision",
+        type=positive_count,
+        metavar="DIGITS",
+        help="The limit on the working precision, in decimal digits.",
+    ),
+    click.option(
+        "--model-period",
+        metavar="T",
+        help="The period of the closed form in `solution`. It is checked.",
+    ),
+)
+
+
+def problem_options(function: Function) -> Function:
+    """Add PROBLEM and the overrides. `function` gets them, with any grid options, as `problem`."""
+
+    @functools.wraps(function)
+    def with_problem(*args: Any, source: str | None, **options: Any) -> Any:
+        return function(*args, problem=load_problem(source, changes()), **options)
+
+    argument = click.argument(
+        "source", metavar="[PROBLEM]", required=False, shell_complete=complete_problem
+    )
+    return stacked(argument, override_options)(with_problem)
