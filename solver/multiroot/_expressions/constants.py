@@ -41,7 +41,13 @@ def ball(expression: Expression, bits: int) -> acb:
 
 def enclosure(expression: Expression) -> acb:
     """A ball round a constant, as wide as the working precision leaves it."""
-    value: acb = evaluate(expression, _leaf, lambda name, argument: getattr(argument, name)())
+    value: acb = evaluate(expression, _leaf, call)
+    return value
+
+
+def call(function: str, argument: acb) -> acb:
+    """One of the `FUNCTIONS`, applied to a ball."""
+    value: acb = getattr(argument, function)()
     return value
 
 

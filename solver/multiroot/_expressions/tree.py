@@ -64,11 +64,16 @@ def evaluate(
     if not isinstance(expression, Operation):
         return leaf(expression)
     values = [evaluate(operand, leaf, call) for operand in expression.operands]
-    if expression.operator == "-":
+    return apply(expression.operator, values, call)
+
+
+def apply(name: str, values: list[Any], call: Callable[[str, Any], Any]) -> Any:
+    """The value of one operation, given the values of its operands."""
+    if name == "-":
         return -values[0]
-    if expression.operator in _OPERATORS:
-        return reduce(_OPERATORS[expression.operator], values)
-    return call(expression.operator, values[0])
+    if name in _OPERATORS:
+        return reduce(_OPERATORS[name], values)
+    return call(name, values[0])
 
 
 _OPERATORS = {"+": operator.add, "*": operator.mul, "/": operator.truediv, "^": operator.pow}
