@@ -17,7 +17,9 @@ from multiroot._errors import (
 )
 
 if TYPE_CHECKING:
-    pass
+    from multiroot._input.load import load
+    from multiroot._input.presets import preset_text, presets
+    from multiroot._input.problem import Problem
 
 __version__ = "0.1.0"
 
@@ -43,7 +45,11 @@ __all__ = [
     "InputError",
     "MissingExtraError",
     "MultirootError",
+    "Problem",
     "SingularityError",
+    "load",
+    "preset_text",
+    "presets",
 ]
 
 
