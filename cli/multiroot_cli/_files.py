@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from multiroot_cli._group import Failure
+from multiroot_cli._process import Stopped
 
 # So much of a name, at four bytes a character, leaves room for the rest within 255 bytes.
 _NAME_IN_DRAFT = 50
@@ -36,12 +37,20 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         raise Failure(f"cannot write {place}: {error.strerror or error}") from error
 
 
+def same_file(first: str, second: str) -> bool:
+    """Whether `replacing` one of the paths would replace the other."""
+    if "-" in (first, second) or os.path.realpath(first) != os.path.realpath(second):
+        return False
+    path = Path(first)
+    return not path.exists() or (path.is_file() and _descriptor(path) is None)
+
+
 def _standard_output() -> AbstractContextManager[BinaryIO]:
     if sys.stdout is None:
         raise OSError(errno.EBADF, "it is closed")
     try:
         # Under `python -u`, sys.stdout.buffer may write less than it is given, and not raise.
-        return open(sys.stdout.fileno(), "wb", closefd=False)
+        return _direct(sys.stdout.fileno())
     except io.UnsupportedOperation:  # the output is being captured in memory
         return nullcontext(sys.stdout.buffer)
 
@@ -55,9 +64,9 @@ def _open(name: str) -> AbstractContextManager[BinaryIO]:
     except FileNotFoundError:
         return _draft(path.resolve(), None)
     if (descriptor := _descriptor(path)) is not None:
-        return open(descriptor, "wb", closefd=False)
+        return _direct(descriptor)
     if not stat.S_ISREG(mode):
-        return path.open("wb")
+        return _direct(path)
     if not os.access(path, os.W_OK):
         raise PermissionError(errno.EACCES, "the file is read-only")
     return _draft(path.resolve(), stat.S_IMODE(mode))
@@ -74,6 +83,16 @@ def _descriptor(path: Path) -> int | None:
             return None
         path = path.parent / path.readlink()
     return int(path.name)
+
+
+@contextmanager
+def _direct(target: int | Path) -> Iterator[BinaryIO]:
+    with open(target, "wb", closefd=isinstance(target, Path)) as file:
+        try:
+            yield file
+        except Stopped:
+            file.raw.close()  # or flushing would wait for a reader that may never read
+            raise
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import multiroot
-from multiroot_cli._values import joined_lists, positive_count, split_assignments, split_list
+from multiroot_cli._values import joined_lists, positive_count, split_assignments, value_or_list
 
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
@@ -85,10 +85,7 @@ def _equations(_ctx: click.Context, _option: click.Parameter, texts: Any) -> str
 
 
 def _parameters(_ctx: click.Context, _option: click.Parameter, texts: Any) -> dict[str, Any]:
-    return {
-        name: split_list(value) if "," in value or value.startswith("[") else value
-        for name, value in split_assignments(texts).items()
-    }
+    return {name: value_or_list(value) for name, value in split_assignments(texts).items()}
 
 
 def _list_override(name: str, help: str) -> Decorator:
@@ -123,6 +120,8 @@ override_options = stacked(
         gather=_parameters,
     ),
 )
+
+GRID_KEYS = ("start", "stop", "samples", "step")
 
 grid_options = stacked(
     _override("--start", metavar="T", help="The first time.  [default: the initial time]"),

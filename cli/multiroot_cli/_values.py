@@ -17,8 +17,8 @@ def split_list(text: str) -> list[str]:
         text = bracketed[1] or bracketed[2] or ""
     items = [""]
     depth = 0
-    for piece in re.split(r"([(),])", text):
-        depth += (piece == "(") - (piece == ")")
+    for piece in re.split(r"([][(),])", text):
+        depth += (piece in ("(", "[")) - (piece in (")", "]"))
         if piece == "," and depth <= 0:
             items.append("")
         else:
@@ -27,6 +27,11 @@ def split_list(text: str) -> list[str]:
     if not all(items):
         raise click.BadParameter(f"{text!r} has an empty item. Separate values by single commas.")
     return items
+
+
+def value_or_list(text: str) -> str | list[str]:
+    """The value of a parameter: a list if it has commas or square brackets."""
+    return split_list(text) if "," in text or text.startswith("[") else text
 
 
 def split_assignments(texts: tuple[str, ...]) -> dict[str, str]:

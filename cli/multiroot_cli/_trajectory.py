@@ -1,0 +1,145 @@
+"""What `solve` and `batch` share: the request for a trajectory, and saving its rows."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
+
+import click
+
+import multiroot
+from multiroot_cli._files import replacing
+from multiroot_cli._formats import WRITERS, Widths
+from multiroot_cli._options import GRID_KEYS, changes, grid_options, limit_options, stacked
+from multiroot_cli._values import joined_lists, positive_count
+
+# The failures that leave the rows before them valid.
+EARLY_STOPS = (multiroot.SingularityError, multiroot.AccuracyError)
+
+trajectory_options = stacked(
+    grid_options,
+    click.option(
+        "--at",
+        "times",
+        metavar="T1,T2,...",
+        multiple=True,
+        callback=joined_lists,
+        help="Solve at these times, in this order, and not on a grid.",
+    ),
+    click.option("--velocities", is_flag=True, help="Add the velocities."),
+    click.option("--coefficients", is_flag=True, help="Add all the polynomial's coefficients."),
+    click.option(
+        "--digits",
+        type=positive_count,
+        metavar="D",
+        help="Give D significant digits in place of doubles.",
+    ),
+    click.option(
+        "--method",
+        type=click.Choice(["fast", "paper"], case_sensitive=False),
+        default="fast",
+        show_default=True,
+        help="`paper` takes the paper's five steps literally, and gives the same rows.",
+    ),
+    limit_options,
+    click.option(
+        "--format",
+        type=click.Choice(list(WRITERS), case_sensitive=False),
+        help="The format of the trajectory.  [default: the suffix of its file, or csv]",
+    ),
+)
+
+
+class Request(NamedTuple):
+    """The values of `trajectory_options`, less the grid, which is part of the problem."""
+
+    format: str
+    times: list[str] | None
+    velocities: bool
+    coefficients: bool
+    digits: int | None
+    method: Any
+    max_steps: int
+    max_precision: int | None
+    model_period: str | None
+
+    def stream(
+        self, problem: multiroot.Problem, progress: Callable[[float], None] | None = None
+    ) -> multiroot.Stream:
+        """Start solving `problem`."""
+        keywords = self._asdict()
+        del keywords["format"]
+        return multiroot.stream(problem, progress=progress, **keywords)
+
+    def widths(self, problem: multiroot.Problem) -> Widths:
+        """The columns to write. They must be known even if no row ever comes."""
+        widths = {"x": len(problem.multiplicities)}
+        if self.velocities:
+            widths["xdot"] = widths["x"]
+        if self.coefficients:
+            widths["y"] = sum(problem.multiplicities)
+        return widths
+
+
+def checked_request(format: str, options: dict[str, Any]) -> Request:
+    """The request that the options make, unless they contradict each other."""
+    request = Request(format, **options)
+    if request.times and (grid := [key for key in GRID_KEYS if key in changes()]):
+        raise click.UsageError(f"--at and --{grid[0]} both choose the times. Give only one.")
+    if request.format == "npz" and request.digits:
+        raise click.UsageError("npz holds only doubles. With --digits, use --format csv or json.")
+    return request
+
+
+def save(chunks: Iterable[multiroot.Solution], widths: Widths, format: str, path: str) -> None:
+    """Write the rows to `path`.
+
+    The rows before an early stop are a result: the file is completed, and then the stop is raised.
+    A stop before the first row is not worth an earlier file, which is left as it was.
+    """
+    stop: Exception | None = None
+    rows = 0
+
+    def until_stop() -> Iterator[multiroot.Solution]:
+        nonlocal stop, rows
+        try:
+            for chunk in chunks:
+                rows += len(chunk.t)
+                yield chunk
+        except EARLY_STOPS as error:
+            stop = error
+
+    with replacing(path) as file:
+        if format == "npz" and file.isatty():
+            raise click.UsageError("npz is not for a terminal. Name a file with -o.")
+        WRITERS[format](file, until_stop(), widths)
+        if stop and not rows:
+            stop.add_note("No rows were written.")
+            raise stop
+    if stop:
+        raise stop
+
+
+def status(error: Exception | None) -> str:
+    """A word for how a run ended."""
+    if error is None:
+        return "ok"
+    if isinstance(error, multiroot.CollisionError):
+        return "collision"
+    if isinstance(error, multiroot.SingularityError):
+        return "singularity"
+    if isinstance(error, multiroot.AccuracyError):
+        return "limit"
+    return "invalid" if isinstance(error, multiroot.InputError) else "error"
+
+
+def error_estimate(log10_error: float | None) -> str | None:
+    """The estimate to two digits, rounded up. As a double it would underflow past 308 digits."""
+    if log10_error is None:
+        return None
+    if log10_error == -math.inf:
+        return "0.0"
+    exponent, fraction = divmod(log10_error, 1)
+    mantissa, carry = f"{math.ceil(10 ** (1 + fraction)) / 10:.1e}".split("e")
+    return f"{mantissa}e{int(exponent) + int(carry)}"

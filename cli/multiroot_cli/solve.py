@@ -1,0 +1,104 @@
+"""`multiroot solve`: the trajectory."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+import click
+import orjson
+
+import multiroot
+from multiroot_cli._files import replacing, same_file
+from multiroot_cli._formats import WRITERS
+from multiroot_cli._options import problem_options
+from multiroot_cli._progress import progress_bar
+from multiroot_cli._trajectory import (
+    EARLY_STOPS,
+    checked_request,
+    error_estimate,
+    save,
+    status,
+    trajectory_options,
+)
+
+_OUTPUT = click.Path(dir_okay=False, readable=False, allow_dash=True)
+
+
+@click.command("solve")
+@problem_options
+@trajectory_options
+@click.option("-o", "--output", type=_OUTPUT, default="-", help="Write the trajectory to FILE.")
+@click.option("--report", type=_OUTPUT, help="Write diagnostics to FILE, as JSON.")
+def command(
+    problem: multiroot.Problem, format: str | None, output: str, report: str | None, **options: Any
+) -> None:
+    """Compute the trajectory.
+
+    PROBLEM is a TOML file, - for standard input, or the name of a preset. The options override
+    it, and with enough of them it can be left out.
+
+    \b
+    Examples:
+      multiroot solve example-3.1.1 -o trajectory.csv
+      multiroot solve example-3.2.1 --at 1/3,1e12 --digits 50
+      multiroot solve --model "y' = i*y" --m1 2 --x 1,2+i --stop 2*pi
+    """
+    suffix = Path(output).suffix.lower().removeprefix(".")
+    request = checked_request(format or (suffix if suffix in WRITERS else "csv"), options)
+    _refuse_shared_files(click.get_current_context().params["source"], output, report)
+    stop = None
+    with ExitStack() as files, ExitStack() as bar:
+        stream = request.stream(problem, bar.enter_context(progress_bar("Solving")))
+        # Opened before the work, so that a bad name does not waste it.
+        report_file = None if report is None else files.enter_context(replacing(report))
+        on_screen = output == "-" and sys.stdout and sys.stdout.isatty()
+        chunks = _preceded(bar.close, stream) if on_screen else stream
+        try:
+            save(chunks, request.widths(problem), request.format, output)
+        except EARLY_STOPS as error:
+            stop = error
+        if report_file:
+            report_file.write(_report_json(stream.report(), stop))
+    if stop:
+        raise stop
+
+
+def _refuse_shared_files(source: str | None, output: str, report: str | None) -> None:
+    if output == report == "-":
+        raise click.UsageError("--report - needs standard output. Move the trajectory with -o.")
+    paths = {"PROBLEM": source, "-o": output, "--report": report}
+    if source and not Path(source).exists():  # a preset
+        del paths["PROBLEM"]
+    for (first, path), (second, other) in combinations(paths.items(), 2):
+        if path and other and same_file(path, other):
+            raise click.UsageError(f"{first} and {second} are both {other}. Give {second} another.")
+
+
+def _preceded(
+    action: Callable[[], None], chunks: Iterable[multiroot.Solution]
+) -> Iterator[multiroot.Solution]:
+    for chunk in chunks:
+        action()
+        yield chunk
+
+
+def _report_json(report: multiroot.Report, stop: Exception | None) -> bytes:
+    estimate = error_estimate(report.log10_error)
+    approach = report.closest_approach
+    fields = {
+        "status": status(stop),
+        "message": stop and str(stop).encode(errors="backslashreplace").decode(),
+        "rows": report.rows,
+        "error_estimate": estimate and orjson.Fragment(estimate),
+        "log10_error": report.log10_error,
+        "precision": report.precision,
+        "steps": report.steps,
+        "closest_approach": approach,
+    }
+    style = orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE | orjson.OPT_SERIALIZE_NUMPY
+    return orjson.dumps(fields, option=style)
