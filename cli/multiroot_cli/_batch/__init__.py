@@ -1,0 +1,1 @@
+"""The parts of `multiroot batch`: options → axes → runs → workers → summary."""
