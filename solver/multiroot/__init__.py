@@ -20,6 +20,10 @@ if TYPE_CHECKING:
     from multiroot._input.load import load
     from multiroot._input.presets import preset_text, presets
     from multiroot._input.problem import Problem
+    from multiroot._motion.equations import equations
+    from multiroot._motion.numeric import RightHandSide, right_hand_side
+    from multiroot._verify.verification import Verification
+    from multiroot._verify.verify import verify
 
 __version__ = "0.1.0"
 
@@ -37,6 +41,11 @@ _HOMES = {
     "Stream": "_solve",
     "period": "_period.period",
     "Periods": "_period.period",
+    "equations": "_motion.equations",
+    "right_hand_side": "_motion.numeric",
+    "RightHandSide": "_motion.numeric",
+    "verify": "_verify.verify",
+    "Verification": "_verify.verification",
 }
 
 __all__ = [
@@ -46,10 +55,15 @@ __all__ = [
     "MissingExtraError",
     "MultirootError",
     "Problem",
+    "RightHandSide",
     "SingularityError",
+    "Verification",
+    "equations",
     "load",
     "preset_text",
     "presets",
+    "right_hand_side",
+    "verify",
 ]
 
 
