@@ -20,6 +20,9 @@ Writer = Callable[[BinaryIO, Iterable["Solution"], Widths], None]
 # So many numbers are formatted at once: their text, about 300 kB, stays in the cache.
 _NUMBERS_IN_BLOCK = 16_384
 
+# However few digits are asked for, times are told apart as well as doubles would.
+_LEAST_TIME_DIGITS = 17
+
 # An array of an archive moves from memory to a temporary file at this size.
 _SPOOL_BYTES = 1 << 22
 
@@ -125,5 +128,6 @@ def _double_lines(table: np.ndarray[Any, Any]) -> bytearray:
 def _precise_line(time: Any, values: Iterable[Any], digits: int) -> bytes:
     from mpmath import nstr
 
-    parts = [time, *(part for value in values for part in (value.real, value.imag))]
-    return ",".join(nstr(part, digits) for part in parts).encode() + b"\n"
+    cells = [nstr(time, max(digits, _LEAST_TIME_DIGITS))]
+    cells += [nstr(part, digits) for value in values for part in (value.real, value.imag)]
+    return ",".join(cells).encode() + b"\n"

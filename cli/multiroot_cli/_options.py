@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import functools
+import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -35,6 +36,15 @@ def load_problem(source: str | None, overrides: dict[str, Any]) -> multiroot.Pro
     if source == "-" and sys.stdin is None:
         raise click.UsageError("PROBLEM is -, but standard input is closed.")
     return multiroot.load(sys.stdin.buffer if source == "-" else source, **overrides)
+
+
+def unused_warning(problem: multiroot.Problem, options: Iterable[object]) -> str | None:
+    """A remark on the parameters that neither the problem nor an option, such as --at, names."""
+    if not problem.unused_parameters:
+        return None
+    named = {name for value in options for name in re.findall(r"[^\W\d]\w*", str(value))}
+    unused = [name for name in problem.unused_parameters if name not in named]
+    return f"nothing uses the parameter {' or '.join(unused)}" if unused else None
 
 
 def complete_problem(
@@ -158,7 +168,10 @@ def problem_options(function: Function) -> Function:
 
     @functools.wraps(function)
     def with_problem(*args: Any, source: str | None, **options: Any) -> Any:
-        return function(*args, problem=load_problem(source, changes()), **options)
+        problem = load_problem(source, changes())
+        if warning := unused_warning(problem, options.values()):
+            click.echo(f"Warning: {warning}", err=True)
+        return function(*args, problem=problem, **options)
 
     argument = click.argument(
         "source", metavar="[PROBLEM]", required=False, shell_complete=complete_problem

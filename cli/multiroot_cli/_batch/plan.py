@@ -53,7 +53,7 @@ class Run(NamedTuple):
         name = origin = self.source.name
         if self.source.problem is not None:
             name, origin = "problem", self.source.problem.to_toml()
-        elif name and Path(name).exists():
+        elif Path(name).is_file():
             origin = os.path.relpath(os.path.realpath(name), os.path.realpath(directory))
         inputs = with_values(overrides, self.values)
         inputs["parameters"] = sorted(inputs.get("parameters", {}).items())

@@ -13,6 +13,7 @@ import multiroot
 from multiroot_cli._batch.plan import Run
 from multiroot_cli._batch.records import recall, remember
 from multiroot_cli._batch.summary import Outcome
+from multiroot_cli._options import unused_warning
 from multiroot_cli._trajectory import EARLY_STOPS, Request, error_estimate, save, status
 
 
@@ -63,7 +64,7 @@ class Runner:
             rows=report.rows,
             error_estimate=error_estimate(report.log10_error),
             file=str(path) if path and report.rows else None,
-            message=str(stop) if stop else None,
+            message=str(stop) if stop else unused_warning(problem, self.request),
         )
         if approach := report.closest_approach:
             outcome = outcome._replace(
