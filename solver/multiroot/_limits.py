@@ -23,3 +23,9 @@ MAX_NESTING = 64
 # written out wherever it is used. A model of 100 fully coupled equations has about 40,000.
 MAX_EXPRESSION_SIZE = 10_000
 MAX_PROBLEM_SIZE = 200_000
+
+# The forcing of one equation, written out as a sum of terms t^p exp(rate t): their number, and p.
+MAX_FORCING_TERMS = 100
+
+# The work of a step grows with the square of the highest driven index.
+MAX_DRIVEN_INDEX = 500

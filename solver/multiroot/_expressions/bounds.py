@@ -7,7 +7,7 @@ from fractions import Fraction
 from flint import acb, arb
 
 from multiroot._errors import InputError
-from multiroot._limits import MAX_EXPONENT, MAX_EXPRESSION_SIZE, MAX_NESTING
+from multiroot._limits import MAX_EXPONENT, MAX_EXPRESSION_SIZE, MAX_NESTING, MAX_PROBLEM_SIZE
 
 _LARGEST = 10**MAX_EXPONENT
 _LARGEST_BALL = arb(_LARGEST)
@@ -48,4 +48,13 @@ def require_size(size: int) -> None:
         raise InputError(
             f"with its parameters written out, the expression passes the limit of "
             f"{MAX_EXPRESSION_SIZE} numbers, names and operations; simplify it"
+        )
+
+
+def require_total_size(size: int) -> None:
+    """Refuse a problem whose trees together are too large to walk."""
+    if size > MAX_PROBLEM_SIZE:
+        raise InputError(
+            f"together, the expressions pass the limit of {MAX_PROBLEM_SIZE} numbers, names and "
+            f"operations; simplify them"
         )

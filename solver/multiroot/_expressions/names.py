@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection
 
 from multiroot._errors import InputError
-from multiroot._expressions.tokens import SYNONYMS, plain
+from multiroot._expressions.tokens import as_name
 from multiroot._expressions.tree import FUNCTIONS, Coefficient
 from multiroot._messages import quoted, suggestion
 
@@ -39,15 +39,15 @@ def meaning(name: str) -> str | None:
     """What `name` stands for in every problem, if anything."""
     if name.lower() in _NOT_FINITE:
         return "not a finite number"
-    return "a coefficient" if coefficient(name) else _MEANINGS.get(SYNONYMS.get(name, name))
+    return "a coefficient" if coefficient(name) else _MEANINGS.get(name)
 
 
 def parameter_name(key: str) -> str:
     """The name by which expressions refer to the parameter `key`."""
-    name = plain(key).strip()
-    if not re.fullmatch(r"[^\W\d]\w*", name) or not name.isidentifier():
+    name = as_name(key)
+    if name is None:
         raise InputError(
-            f"{quoted(key)} is not a name; use letters, digits and _, starting with a letter"
+            f"{quoted(key)} is not a name; use Latin letters, digits and _, starting with a letter"
         )
     if taken := meaning(name):
         raise InputError(f"the name {quoted(key)} is reserved (it is {taken}); choose another")

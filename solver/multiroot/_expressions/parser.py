@@ -11,23 +11,31 @@ A product without `*` is refused wherever people or languages disagree about its
 
 from __future__ import annotations
 
+import re
 from collections.abc import Container
 from decimal import Decimal
 from fractions import Fraction
+from itertools import islice
 
 from multiroot._errors import InputError
 from multiroot._expressions.bounds import out_of_range, require_nesting, require_size
 from multiroot._expressions.names import coefficient
 from multiroot._expressions.tokens import Token, tokenize
-from multiroot._expressions.tree import FUNCTIONS, TIME, Expression, Number, Operation, Symbol
-from multiroot._limits import MAX_EXPONENT, MAX_LITERAL_DIGITS
+from multiroot._expressions.tree import FUNCTIONS, Expression, Number, Operation, Symbol
+from multiroot._limits import MAX_EXPONENT, MAX_EXPRESSION_SIZE, MAX_LITERAL_DIGITS
 from multiroot._messages import excerpt, quoted
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
+# Most texts are numbers such as -3.19+3.67i. Reading them at once halves the time of a load.
+_DECIMAL = r"[0-9]{1,99}(?:\.[0-9]{1,99})?"
+_PLAIN_NUMBER = re.compile(rf"(-?{_DECIMAL})(?:([-+]{_DECIMAL})i)?")
+
 
 def parse(text: str, lists: Container[str] = ()) -> Expression:
     """The tree of `text`. A bracket after one of the names in `lists` would look like an index."""
+    if match := _PLAIN_NUMBER.fullmatch(text):
+        return Number(*(Fraction(Decimal(part)) for part in match.groups("0")))
     parser = _Parser(text, lists)
     tree = parser.sum()
     parser.expect("end", "an operator")
@@ -49,11 +57,11 @@ def literal(text: str) -> Fraction:
 
 class _Parser:
     def __init__(self, text: str, lists: Container[str]) -> None:
-        self._tokens = tokenize(text)
+        self._pending = list(islice(tokenize(text), MAX_EXPRESSION_SIZE + 1))[::-1]
+        require_size(len(self._pending))
         self._lists = lists
         self._last = Token("start", "")
-        self._next = next(self._tokens)
-        self._count = 0
+        self._next = self._pending.pop()
         self._depth = 0
 
     def sum(self) -> Expression:
@@ -100,11 +108,10 @@ class _Parser:
             if suffix:
                 raise InputError("a power such as 2i^2 is ambiguous; write (2i)^2 or 2*i^2")
             self._take()
-            tree = Operation("^", (tree, self._signed()))
-            bracketed = self._last.kind in _CLOSING.values()
-            if self._factor_follows() and not (self._next.spaced or bracketed):
-                a, b = excerpt(self._last.text), self._next_factor()
-                raise InputError(f"^{a}{b} is ambiguous; write ^({a}*{b}) or ^{a}*{b}")
+            exponent = self._signed()
+            if self._factor_follows():
+                self._require_plain_exponent(tree)
+            tree = Operation("^", (tree, exponent))
         self._depth -= 1
         return tree
 
@@ -119,23 +126,25 @@ class _Parser:
             if self._next.kind not in _CLOSING:
                 raise InputError(f"{name} needs brackets round its argument, as in {name}(2)")
             return Operation(name, (self._bracket(),))
-        if self._next.kind in _CLOSING and not self._next.spaced and self._has_argument(name):
-            argument = self._bracket()
-            if argument != TIME or not coefficient(name):
-                raise _not_a_function(name)
+        if self._next.kind in _CLOSING:
+            self._skip_argument(name)
         return Symbol(name)
 
-    def _has_argument(self, name: str) -> bool:
-        """Whether a bracket straight after `name` may be meant as an argument or an index."""
-        return name in self._lists or coefficient(name) is not None
+    def _skip_argument(self, name: str) -> None:
+        """Pass over the `(t)` of `y(t)`, and refuse what looks like any other argument or index."""
+        of_time = [token.text for token in self._pending[-2:]] == [_CLOSING[self._next.kind], "t"]
+        if of_time and coefficient(name):
+            self._bracket()
+        elif of_time or (not self._next.spaced and (name in self._lists or coefficient(name))):
+            raise InputError(
+                f"{excerpt(name)} takes no argument or index; write {excerpt(name)}*(...) for a "
+                f"product. The functions are {', '.join(FUNCTIONS)}"
+            )
 
     def _bracket(self) -> Expression:
-        before, opening = self._last, self._take()
+        closing = _CLOSING[self._take().kind]
         tree = self.sum()
-        self.expect(_CLOSING[opening.kind], f'a closing "{_CLOSING[opening.kind]}"')
-        attached = before.kind == "name" and not opening.spaced
-        if attached and tree == TIME and not _takes_time(before.text):
-            raise _not_a_function(before.text)
+        self.expect(closing, f'a closing "{closing}"')
         return tree
 
     def _factor_follows(self) -> bool:
@@ -157,28 +166,22 @@ class _Parser:
                 f"write /({a}*{b}) to divide by both, or /{a}*{b} to multiply by {b}"
             )
 
+    def _require_plain_exponent(self, base: Expression) -> None:
+        """Let `r^(2)y` and `r^2 y` pass, but not `2^3i`, `e^2 t` or `e^i t`."""
+        exponential = base in (Symbol("e"), Symbol("E"))
+        set_apart = self._last.kind == "number" and self._next.spaced and not exponential
+        if not set_apart and self._last.kind not in _CLOSING.values():
+            a, b = excerpt(self._last.text), self._next_factor()
+            raise InputError(f"the exponent is ambiguous; write ^({a}*{b}) or ^{a}*{b}")
+
     def _take(self) -> Token:
-        self._count += self._next.kind not in ("(", ")", "end")
-        require_size(self._count)
-        self._last, self._next = self._next, next(self._tokens, self._next)
+        self._last, self._next = self._next, self._pending.pop() if self._pending else self._next
         return self._last
 
     def _unexpected(self, wanted: str) -> InputError:
         found = "nothing" if self._next.kind == "end" else quoted(self._next.text)
         after = f" after {quoted(self._last.text)}" if self._last.text else ""
         return InputError(f"expected {wanted}{after}, but found {found}")
-
-
-def _takes_time(name: str) -> bool:
-    return name in FUNCTIONS or coefficient(name) is not None
-
-
-def _not_a_function(name: str) -> InputError:
-    name = excerpt(name)
-    return InputError(
-        f"{name} takes no argument or index; write {name}*(...) for a product. "
-        f"The functions are {', '.join(FUNCTIONS)}"
-    )
 
 
 def _joined(operator: str, operands: list[Expression]) -> Expression:

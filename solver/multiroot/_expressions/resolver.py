@@ -15,7 +15,12 @@ from flint import acb
 from multiroot._balls import working_bits
 from multiroot._errors import InputError
 from multiroot._expressions import constants, names
-from multiroot._expressions.bounds import require_nesting, require_range, require_size
+from multiroot._expressions.bounds import (
+    require_nesting,
+    require_range,
+    require_size,
+    require_total_size,
+)
 from multiroot._expressions.folding import ZERO, bits, fold
 from multiroot._expressions.parser import parse
 from multiroot._expressions.tree import (
@@ -30,7 +35,7 @@ from multiroot._expressions.tree import (
     apply,
     leaves,
 )
-from multiroot._limits import MAX_POWER, MAX_PROBLEM_SIZE
+from multiroot._limits import MAX_POWER
 from multiroot._messages import excerpt, quoted
 
 # Rough values are computed with ROUGH_BITS, and refined once fewer than TRUSTED_BITS are left.
@@ -193,11 +198,7 @@ class Resolver:
 
     def _spend(self, cost: int) -> None:
         self._cost += cost
-        if self._cost > MAX_PROBLEM_SIZE:
-            raise InputError(
-                f"together, the expressions pass the limit of {MAX_PROBLEM_SIZE} numbers, names "
-                f"and operations; simplify them"
-            )
+        require_total_size(self._cost)
 
 
 def _owner(name: str, context: _Context) -> Owner:

@@ -20,7 +20,7 @@ class Token(NamedTuple):
     spaced: bool = False
 
 
-SYNONYMS = {
+_SYNONYMS = {
     **{function.capitalize(): function for function in FUNCTIONS},
     "ln": "log",
     "I": "i",
@@ -29,18 +29,22 @@ SYNONYMS = {
     "PI": "pi",
 }
 
+# A Greek letter is a name by itself, so that the product of several needs no spaces.
+_GREEK = r"\u0391-\u03a1\u03a3-\u03a9\u03b1-\u03c9"
 _TOKEN = re.compile(
-    r"""(?P<space>\s*)(?:
+    rf"""(?P<space>\s*)(?:
         (?P<number>
             (?:[0-9]+(?:_[0-9]+)*\.?|\.(?=[0-9]))(?:[0-9]+(?:_[0-9]+)*)?
             (?:`[0-9.]*)?                        # Mathematica's mark of precision
             (?:(?:[eE]|\*\^)[-+]?[0-9]+)?)
-      | (?:(?:np|numpy|c?math)\.)?(?P<name>[^\W\d]\w*'*)
-      | (?P<operator>\*\*|[-+*/^()\[\]{}])
+      | (?:(?:np|numpy|c?math)\.)?
+        (?P<name>[{_GREEK}](?:_\w+|[0-9]*) | [^\W\d][^\W{_GREEK}]*(?:\s*')*)
+      | (?P<operator>\*\*|[-+*/^()\[\]{{}}])
       | (?P<other>\S)
       | \Z)""",
     re.VERBOSE,
 )
+_DIGIT_MARKS = re.compile(r"_|`[0-9.]*")
 
 # For each plain spelling, the Unicode names of the characters that stand for it.
 _PLAIN = {
@@ -55,17 +59,20 @@ _PLAIN = {
     "''": ("DOUBLE PRIME", "MODIFIER LETTER DOUBLE PRIME", "RIGHT DOUBLE QUOTATION MARK"),
     "'''": ("TRIPLE PRIME",),
     "''''": ("QUADRUPLE PRIME",),
+    "ydot": ("LATIN SMALL LETTER Y WITH DOT ABOVE",),
+    "yddot": ("LATIN SMALL LETTER Y WITH DIAERESIS",),
     " sqrt": ("SQUARE ROOT",),
     " inf": ("INFINITY",),
     "": ("ZERO WIDTH SPACE", "ZERO WIDTH NO-BREAK SPACE", "WORD JOINER", "LEFT-TO-RIGHT MARK"),
 }
 _SUPERSCRIPT = "[⁺⁻]?[⁰¹²³⁴-⁹]+"
 _SUBSCRIPT = r"(?<=[^\W\d])[₀-₉]+"
-_GREEK = r"([\u0391-\u03a1\u03a3-\u03a9\u03b1-\u03c9])(_\w+|[0-9]*)"
 
 
 def tokenize(text: str) -> Iterator[Token]:
     """The tokens of `text`, the last of which is of the kind "end"."""
+    if "\u00d7" in text and re.search(r"\u00d7\s*10[-\u2212][0-9]", text):
+        raise InputError("a power of ten seems to have lost its superscript; write it as in 1.5e-3")
     kind = ""
     for match in _TOKEN.finditer(plain(text)):
         previous, kind = kind, match.lastgroup or ""
@@ -75,9 +82,9 @@ def tokenize(text: str) -> Iterator[Token]:
         if kind == "other":
             raise InputError(_stray(word))
         if kind == "number":
-            word = re.sub(r"_|`[0-9.]*", "", word).replace("*^", "e")
+            word = _DIGIT_MARKS.sub("", word).replace("*^", "e")
         elif kind == "name":
-            word = "i" if word == "j" and previous == "number" else SYNONYMS.get(word, word)
+            word = "i" if word == "j" and previous == "number" else _standard(word)
         else:
             kind = "^" if word == "**" else word
         yield Token(kind, word, bool(match["space"]))
@@ -86,20 +93,23 @@ def tokenize(text: str) -> Iterator[Token]:
 
 def names_in(text: str) -> set[str]:
     """The names in `text`, which need not be a valid expression."""
-    return {match["name"] for match in _TOKEN.finditer(plain(text)) if match["name"]}
+    return {_standard(match["name"]) for match in _TOKEN.finditer(plain(text)) if match["name"]}
 
 
 def plain(text: str) -> str:
-    """`text` with its typography undone: `2πω²` becomes `2 pi omega ^(2)`."""
+    """`text` with its typography undone: `10²` becomes `10^(2)`."""
     if text.isascii():
         return text
-    if re.search(r"\u00d7\s*10[-\u2212][0-9]", text):
-        raise InputError("a power of ten seems to have lost its superscript; write it as in 1.5e-3")
     text = re.sub(_SUPERSCRIPT, lambda match: f"^({_compatible(match[0])})", text)
     text = re.sub(_SUBSCRIPT, lambda match: _compatible(match[0]), text)
     table = {ord(unicodedata.lookup(name)): to for to, names in _PLAIN.items() for name in names}
-    text = "".join(map(_upright, text.translate(table)))
-    return re.sub(_GREEK, _spell_greek, text).replace(" '", "'").strip()
+    return "".join(map(_upright, text.translate(table)))
+
+
+def as_name(text: str) -> str | None:
+    """The standard spelling of `text`, if it is one name with no primes."""
+    match = _TOKEN.fullmatch(plain(text).strip())
+    return _standard(match[0]) if match and match[0].isidentifier() else None
 
 
 def _compatible(text: str) -> str:
@@ -115,9 +125,12 @@ def _upright(character: str) -> str:
     return _compatible(character) if variant or character in "µϵϕϑϱ" else character
 
 
-def _spell_greek(match: re.Match[str]) -> str:
-    name = unicodedata.name(match[1]).split()[-1].replace("LAMDA", "LAMBDA")
-    return f" {name.capitalize() if match[1].isupper() else name.lower()}{match[2]} "
+def _standard(name: str) -> str:
+    """A name without spaces before its primes, with a Greek letter or a synonym spelt out."""
+    if not name.isascii() and re.match(f"[{_GREEK}]", name):
+        letter = unicodedata.name(name[0]).split()[-1].replace("LAMDA", "LAMBDA")
+        name = (letter.capitalize() if name[0].isupper() else letter.lower()) + name[1:]
+    return _SYNONYMS.get(name, "".join(name.split()))
 
 
 def _stray(character: str) -> str:

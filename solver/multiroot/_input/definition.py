@@ -5,10 +5,19 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from multiroot._errors import InputError
+from multiroot._expressions.bounds import require_total_size
 from multiroot._expressions.resolver import Owner, Resolver
 from multiroot._expressions.tree import Expression
 from multiroot._input import model, parameters, values
-from multiroot._input.settings import ALTERNATIVES, DERIVATIVES, FILE_KEYS, Settings, Texts, entry
+from multiroot._input.settings import (
+    ALTERNATIVES,
+    DERIVATIVES,
+    FILE_KEYS,
+    Settings,
+    Texts,
+    entry,
+    texts_in,
+)
 from multiroot._limits import MAX_MULTIPLICITY
 from multiroot._messages import naming
 
@@ -31,6 +40,12 @@ class Definition(NamedTuple):
     initial: tuple[tuple[Expression, ...], ...]
     t0: Expression
     solution: tuple[Expression, ...] | Any | None
+
+
+def require_modest(settings: Settings) -> None:
+    """Refuse, without taking the time to parse it, a problem that is certain to be too large."""
+    texts = [*settings.expressions(), *texts_in(settings.parameters.values())]
+    require_total_size(len(texts) + sum(map("".join(texts).count, "+-*/^")))
 
 
 def define(settings: Settings, resolver: Resolver) -> Definition:

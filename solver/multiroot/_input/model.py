@@ -51,7 +51,7 @@ def order_of(texts: Texts) -> int:
 
 def solution_equations(texts: Texts, driven: Sequence[int]) -> list[Equation]:
     """One closed form for each driven coefficient. The left sides may be left out."""
-    if not any("=" in plain(text) for text in texts):
+    if not any("=" in text for text in texts):
         indices = driven if len(texts) == len(driven) else [""] * len(texts)
         texts = tuple(f"y{n} = {text}" for n, text in zip(indices, texts, strict=True))
     equations = _split_all("solution", texts)
@@ -89,10 +89,10 @@ def _split_all(key: str, texts: Texts) -> list[Equation]:
 
 def _split(key: str, text: str) -> Equation:
     with naming(key):
-        left, equals, right = plain(text).replace("==", "=").partition("=")
+        left, equals, right = text.replace("==", "=").partition("=")
         if not equals:
             raise InputError(f"{quoted(text)} is not an equation; write it as in \"y'' = -y\"")
-        subject = coefficient(re.sub(r"\s|[(\[]t[)\]]", "", left).replace('"', "''"))
+        subject = coefficient(re.sub(r"\s|[(\[]t[)\]]", "", plain(left)).replace('"', "''"))
         if subject is None or subject.initial:
             raise InputError(
                 f"the left side must be one coefficient with its primes, such as y'' or y2', "

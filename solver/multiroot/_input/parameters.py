@@ -9,7 +9,7 @@ from multiroot._expressions.names import meaning
 from multiroot._expressions.resolver import Owner, Parameters, Resolver
 from multiroot._expressions.tokens import names_in
 from multiroot._input.document import KEYS, misplaced
-from multiroot._input.settings import FILE_KEYS, Settings
+from multiroot._input.settings import FILE_KEYS, Settings, texts_in
 from multiroot._messages import excerpt, naming, quoted, suggestion
 
 
@@ -23,18 +23,14 @@ def match_to_uses(settings: Settings) -> tuple[Settings, tuple[str, ...]]:
     for key in settings.parameters:
         keys.setdefault(key.lower(), []).append(key)
     uses: dict[str, set[str]] = {}
-    pending = [getattr(settings, name) for name in FILE_KEYS if name not in ("title", "parameters")]
+    pending = settings.expressions()
     while pending:
-        value = pending.pop()
-        if type(value) is tuple:
-            pending.extend(value)
-        elif isinstance(value, str):
-            for name in names_in(value):
-                found = [name] if name in settings.parameters else keys.get(name.lower(), [])
-                if len(found) == 1 and not meaning(name):
-                    if found[0] not in uses:
-                        pending.append(settings.parameters[found[0]])
-                    uses.setdefault(found[0], set()).add(name)
+        for name in names_in(pending.pop()):
+            found = [name] if name in settings.parameters else keys.get(name.lower(), [])
+            if len(found) == 1 and not meaning(name):
+                if found[0] not in uses:
+                    pending.extend(texts_in([settings.parameters[found[0]]]))
+                uses.setdefault(found[0], set()).add(name)
     spelling = {key: min(names) for key, names in uses.items() if len(names) == 1}
     respelt = {spelling.get(key, key): value for key, value in settings.parameters.items()}
     unused = tuple(key for key in settings.parameters if key not in uses)
@@ -56,7 +52,7 @@ def require_known(unused: Iterable[str], known: Collection[str]) -> None:
 def require_placed(unused: Iterable[str]) -> None:
     """Refuse a key of the file that has slipped under [parameters]."""
     for name in unused:
-        if name.lower() in KEYS:
+        if name in KEYS:
             raise InputError(f"parameters.{name}: {misplaced(name)}")
 
 

@@ -10,7 +10,7 @@ from multiroot._errors import InputError
 from multiroot._expressions.constants import fraction
 from multiroot._expressions.resolver import Resolver
 from multiroot._input import document, model, numbers, parameters, values
-from multiroot._input.definition import Definition, define
+from multiroot._input.definition import Definition, define, require_modest
 from multiroot._input.grid import Grid, lay_grid, read_span
 from multiroot._input.settings import DERIVATIVES, Settings, entry, gather, is_list, merge
 from multiroot._messages import naming
@@ -133,6 +133,7 @@ class Problem:
 
     def _define(self, settings: Settings, known: Collection[str] | None = None) -> None:
         """Check `settings` and take them on. Unused parameters must be among those `known`."""
+        require_modest(settings)
         settings, self._unused = parameters.match_to_uses(settings)
         if known is not None:
             parameters.require_known(self._unused, known)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Set
+from collections.abc import Collection, Iterable, Iterator, Mapping, Set
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -51,6 +51,10 @@ class Settings(NamedTuple):
     samples: str | None = None
     step: str | None = None
 
+    def expressions(self) -> list[str]:
+        """Every expression and equation, apart from the definitions of the parameters."""
+        return list(texts_in(self._replace(title=None)))
+
 
 def gather(values: Mapping[str, object]) -> Settings:
     """The settings for the keywords in `values`."""
@@ -76,6 +80,15 @@ def merge(settings: Settings, changes: Mapping[str, object]) -> Settings:
         changed: dict[str, Any] = {key: tuple(texts)}
         settings = settings._replace(**changed)
     return settings
+
+
+def texts_in(values: Iterable[object]) -> Iterator[str]:
+    """The expressions in some settings or parameters, each of which may be a list or absent."""
+    for value in values:
+        if type(value) is tuple:
+            yield from value
+        elif isinstance(value, str):
+            yield value
 
 
 def entry(key: str, position: int) -> str:

@@ -79,21 +79,25 @@ def _cure(line: str, reason: str) -> str:
         return "write decimals with a point, not a comma, and put commas between the values"
     if ";" in bare:
         return "put commas between the values of a list, and no semicolon after a value"
-    if equals and bare.strip("[], ") and value.count('"') % 2 == 0 and "statement" not in reason:
-        return _in_quotes(key, value)
-    if equals and '"' not in value and value:
-        return _in_quotes(key, value)
+    if equals and (cured := _in_quotes(value)):
+        point = " (and decimals take a point)" if re.search(r"\d,\d", bare) else ""
+        return (
+            f"anything but a plain number goes in double quotes{point}: "
+            f"{excerpt(key)} = {excerpt(cured)}"
+        )
     return (
         f"this is not valid TOML ({excerpt(reason.lower())}); write key = value, with "
         f'expressions in quotes and lists in brackets, as in x = [1, "1/2", "1+2i"]'
     )
 
 
-def _in_quotes(key: str, value: str) -> str:
-    items = [item.strip().strip('"') for item in value.strip("[]").split(",")]
-    if value.startswith("'") and value.endswith("'"):
-        items = [value[1:-1]]
-    cured = ", ".join(f'"{item}"' for item in items if item)
-    if value.startswith("[") or len(items) > 1:
-        cured = f"[{cured}]"
-    return f"anything but a plain number goes in double quotes: {excerpt(key)} = {excerpt(cured)}"
+def _in_quotes(value: str) -> str | None:
+    """`value` with quotes round each expression, if that is what it lacks."""
+    if not re.fullmatch(r"\[.+\]", value):
+        text = value[1:-1] if re.fullmatch("'.*'", value) else value
+        return f'"{text}"' if text and '"' not in text and text[0] != "[" else None
+    items = [item.strip() for item in value[1:-1].split(",") if item.strip()]
+    if any(re.search(r'.".|^[-+.\d]+\s+[.\d]+$', item) for item in items):
+        return None
+    cured = [item if item.startswith('"') else f'"{item}"' for item in items]
+    return f"[{', '.join(cured)}]" if cured != items else None
