@@ -1,0 +1,1 @@
+"""The paper's five steps, done literally: `--method paper` and `explain`."""

@@ -1,0 +1,81 @@
+"""Roots in mpmath, of polynomials that are scaled so that the bodies lie in the unit disc."""
+
+from __future__ import annotations
+
+import cmath
+import inspect
+from collections.abc import Sequence
+from typing import Any
+
+from multiroot._paper.context import MP
+from multiroot._paper.polynomials import derivative, value
+
+# The starting values are within the tolerance, so one sweep confirms them if the precision is
+# enough. If it is not, the cluster is too wide for any number of sweeps.
+MAX_SWEEPS = 10
+
+# Newton's method doubles the correct bits, so this many steps reach any precision that fits in
+# memory.
+MAX_NEWTON_STEPS = 32
+
+# mpmath 1.3 has no `asc`, 1.4 warns without it, and later versions change its default.
+_DESCENDING = {"asc": False} if "asc" in inspect.signature(MP.polyroots).parameters else {}
+
+
+class UnresolvedError(ArithmeticError):
+    """The working precision is too low to find the roots, or to tell them apart."""
+
+
+def root_near(polynomial: Sequence[Any], start: Any, bits: int) -> Any:
+    """The simple root that `start` approximates, to within 2^-bits, by Newton's method."""
+    slope, root = derivative(polynomial), start
+    for _ in range(MAX_NEWTON_STEPS):
+        if not (rate := value(slope, root)):
+            break
+        correction = value(polynomial, root) / rate
+        root -= correction
+        if MP.mag(correction) <= -bits:
+            return root
+    raise UnresolvedError
+
+
+def all_roots(
+    polynomial: Sequence[Any], centres: Sequence[Any], multiplicities: Sequence[int], bits: int
+) -> list[Any]:
+    """Every root, to within about 2^-bits, in no useful order.
+
+    The iteration starts from `centres`. Its starting values must differ, so those for a multiple
+    root go on a ring inside the tolerance.
+    """
+    radius = MP.ldexp(1, -bits)
+    starts = [
+        centre + radius * cmath.rect(1, cmath.tau * k / count) if count > 1 else centre
+        for centre, count in zip(centres, multiplicities, strict=True)
+        for k in range(count)
+    ]
+    # polyroots takes its tolerance from the context, and works at `extraprec` more.
+    extra = MP.prec - bits
+    try:
+        with MP.workprec(bits):
+            return list(
+                MP.polyroots(
+                    polynomial,
+                    maxsteps=MAX_SWEEPS,
+                    cleanup=False,
+                    extraprec=extra,
+                    roots_init=starts,
+                    **_DESCENDING,
+                )
+            )
+    except MP.NoConvergence as error:
+        raise UnresolvedError from error
+
+
+def grouped(
+    roots: Sequence[Any], centres: Sequence[Any], multiplicities: Sequence[int], bits: int
+) -> list[list[Any]]:
+    """For each centre, the roots within 2^-bits of it: as many as its multiplicity."""
+    groups = [[z for z in roots if MP.mag(z - centre) <= -bits] for centre in centres]
+    if [len(group) for group in groups] != list(multiplicities):
+        raise UnresolvedError
+    return groups
