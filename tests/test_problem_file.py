@@ -134,7 +134,7 @@ def test_other_spellings_give_the_same_problem(old, new):
         ("-47.46", '"3.67i + 3.19"', "bodies 1 and 2 coincide"),
         ('["3.19+3.67i", -47.46]', '["sqrt(2)", "2/sqrt(2)"]', "bodies 1 and 2 coincide"),
         ('["3.19+3.67i", -47.46]', '"1, 2"', "initial.x: expected a list"),
-        ('"1/2", ', "", "parameters.r: the list has 1 values"),
+        ('"1/2", ', "", "parameters.r: the list has length 1"),
         ("omega =", "omgea =", 'unknown name "omega"; did you mean "omgea"?'),
         ("omega =", 'spare = "1/0"\nomega =', "parameters.spare"),
     ],
@@ -146,6 +146,17 @@ def test_messages_name_the_file_the_key_and_the_cure(tmp_path, old, new, message
         multiroot.load(path)
     assert str(refusal.value).startswith(f"{path}: ")
     assert message in str(refusal.value)
+
+
+def test_a_code_page_is_guessed_only_where_that_is_safe():
+    with pytest.raises(InputError, match=r"line 1: .* save it as UTF-8"):
+        multiroot.load(io.BytesIO(edited("Café", "Задача").encode("cp1251")))
+    for comment in ("# Задача\n".encode("cp1251"), "# naïve\n".encode("cp1252")):
+        assert multiroot.load(io.BytesIO(comment + CLEAN.encode())) == load(CLEAN)
+
+
+def test_a_block_copied_from_markdown():
+    assert load(f"```toml\n{CLEAN}```\n") == load(CLEAN)
 
 
 def test_letter_case_tells_parameters_apart_when_both_are_used():

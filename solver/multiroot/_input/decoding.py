@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import codecs
+import re
+from contextlib import suppress
 
 from multiroot._errors import InputError
 
@@ -12,20 +14,34 @@ _MARKS = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
 }
+
+# What the error handler "surrogateescape" makes of bytes that it cannot decode.
+_STRAY = r"[\udc80-\udcff]+"
 
 
 def decode(data: bytes, name: str) -> str:
-    """The text of the file `name`, with no byte-order mark and with lines that end in LF."""
-    for encoding in _encodings(data):
-        try:
-            text = tidy(data.decode(encoding))
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text
-    raise InputError(f"{name}: this is not text in a known encoding; save it as plain UTF-8 text")
+    """The text of the file `name`, with no byte-order mark and with lines that end in LF.
+
+    Bytes that are not UTF-8 are read as Windows-1252. All code pages agree on ASCII, so a wrong
+    guess garbles a title but changes no digit.
+    """
+    text = _unicode(data, name)
+    return re.sub(_STRAY, lambda match: _western(match[0]), text) if _has_strays(text) else text
+
+
+def require_western(data: bytes, name: str) -> None:
+    """Refuse a problem file whose code page is evidently not the one that `decode` guesses.
+
+    Western words have accented letters here and there, and other scripts have whole runs of bytes
+    outside ASCII. Comments may be in any script.
+    """
+    text = _unicode(data, name)
+    for number, line in enumerate(text.split("\n") if _has_strays(text) else (), 1):
+        if any(map(_has_strays, re.findall(r"[^\0-\x7f]{3,}", line.partition("#")[0]))):
+            raise InputError(
+                f"{name}: line {number}: the text is in an unknown encoding; save it as UTF-8"
+            )
 
 
 def tidy(text: str) -> str:
@@ -33,14 +49,28 @@ def tidy(text: str) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encodings(data: bytes) -> tuple[str, ...]:
+def _unicode(data: bytes, name: str) -> str:
+    """The text, with each byte that does not fit the encoding as a surrogate."""
+    with suppress(UnicodeDecodeError):
+        text = tidy(data.decode(_encoding(data), "surrogateescape"))
+        if "\0" not in text:
+            return text
+    raise InputError(f"{name}: this is not text in a known encoding; save it as plain UTF-8 text")
+
+
+def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
-            return (encoding,)
+            return encoding
     # Unmarked UTF-16 shows by the zero byte in each of its ASCII characters.
     if data[1::2].count(0) > len(data) // 4:
-        return ("utf-16-le",)
-    if data[::2].count(0) > len(data) // 4:
-        return ("utf-16-be",)
-    # All code pages agree on ASCII, so a wrong guess garbles a title but changes no digit.
-    return ("utf-8", "cp1252", "latin-1")
+        return "utf-16-le"
+    return "utf-16-be" if data[::2].count(0) > len(data) // 4 else "utf-8"
+
+
+def _has_strays(text: str) -> bool:
+    return not text.isascii() and re.search(_STRAY, text) is not None
+
+
+def _western(strays: str) -> str:
+    return strays.encode("ascii", "surrogateescape").decode("cp1252", "replace")

@@ -8,7 +8,7 @@ from typing import IO, Any
 
 from multiroot._errors import InputError
 from multiroot._input import document
-from multiroot._input.decoding import decode, tidy
+from multiroot._input.decoding import decode, require_western, tidy
 from multiroot._input.presets import preset_files
 from multiroot._input.problem import Problem
 from multiroot._input.settings import gather
@@ -62,7 +62,10 @@ def _read(source: Source) -> tuple[str, str]:
             f"{name}: the file is larger than the limit of {MAX_FILE_BYTES} bytes; "
             f"check that it is a problem file"
         )
-    return name, tidy(data) if isinstance(data, str) else decode(data, name)
+    if isinstance(data, str):
+        return name, tidy(data)
+    require_western(data, name)
+    return name, decode(data, name)
 
 
 def _read_start(source: Source) -> str | bytes:

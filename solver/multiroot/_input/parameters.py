@@ -61,7 +61,7 @@ def require_lengths(parameters: Parameters, bodies: int) -> None:
     for name, value in parameters.items():
         if isinstance(value, tuple) and len(value) != bodies:
             raise InputError(
-                f"parameters.{excerpt(name)}: the list has {len(value)} values but there are "
+                f"parameters.{excerpt(name)}: the list has length {len(value)} but there are "
                 f"{bodies} bodies; give one for each driven coefficient, or a single value"
             )
 

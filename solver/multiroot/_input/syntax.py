@@ -18,6 +18,9 @@ _TYPOGRAPHY = {
     **dict.fromkeys(map(ord, "\u200b\ufeff"), ""),
 }
 
+# The lines round a block of code that was copied from Markdown.
+_FENCE = re.compile(r"(?m)^```\w* *$")
+
 # [1,5, 2,5] is valid TOML for four numbers, but its spacing says that two are meant.
 _DECIMAL_COMMAS = re.compile(r"(?m)^[^#\n]*=\s*\[\s*[-+]?\d+,\d+(?:,\s+[-+]?\d+,\d+)+\s*\]")
 
@@ -38,7 +41,7 @@ def read_toml(text: str) -> dict[str, Any]:
             f"decimals with a point, as in [1.5, 2.5], or put a space after every comma"
         )
     faults = []
-    for attempt in (text, text.translate(_TYPOGRAPHY)):
+    for attempt in (text, _FENCE.sub("", text).translate(_TYPOGRAPHY)):
         try:
             return tomllib.loads(attempt, parse_float=str)
         except tomllib.TOMLDecodeError as error:
