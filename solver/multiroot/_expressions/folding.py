@@ -24,7 +24,7 @@ def fold(operator: str, operands: list[Expression]) -> Expression:
         case "/", [Number() as a, Number() as b] if bits(a) + bits(b) <= LONGEST_FOLD_BITS:
             return _multiply(a, _invert(b))
         case "^", [Number() as a, Number(power, 0)] if (
-            power.denominator == 1 and bits(a) * abs(power) <= LONGEST_FOLD_BITS
+            power.denominator == 1 and (bits(a) + 1) * abs(power) <= LONGEST_FOLD_BITS
         ):
             return _raise(a if power >= 0 else _invert(a), abs(power.numerator))
     return Operation(operator, tuple(operands))

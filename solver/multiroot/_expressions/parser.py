@@ -108,8 +108,9 @@ class _Parser:
             if suffix:
                 raise InputError("a power such as 2i^2 is ambiguous; write (2i)^2 or 2*i^2")
             self._take()
+            bracketed = self._next.kind in _CLOSING
             exponent = self._signed()
-            if self._factor_follows():
+            if self._factor_follows() and not bracketed:
                 self._require_plain_exponent(tree)
             tree = Operation("^", (tree, exponent))
         self._depth -= 1
@@ -150,12 +151,14 @@ class _Parser:
     def _factor_follows(self) -> bool:
         return self._next.kind in ("number", "name", *_CLOSING)
 
+    def _last_factor(self) -> str:
+        return "(...)" if self._last.kind in _CLOSING.values() else excerpt(self._last.text)
+
     def _next_factor(self) -> str:
         return "(...)" if self._next.kind in _CLOSING else excerpt(self._next.text)
 
     def _require_plain_product(self, divided: bool) -> None:
-        a = "(...)" if self._last.kind in _CLOSING.values() else excerpt(self._last.text)
-        b = self._next_factor()
+        a, b = self._last_factor(), self._next_factor()
         if self._next.kind == "number":
             raise InputError(
                 f"nothing joins {a} and {b}; put an operator between them, or remove the gap"
@@ -167,11 +170,11 @@ class _Parser:
             )
 
     def _require_plain_exponent(self, base: Expression) -> None:
-        """Let `r^(2)y` and `r^2 y` pass, but not `2^3i`, `e^2 t` or `e^i t`."""
+        """Let `r^2 y` pass, but not `2^3i`, `e^2 t` or `e^i t`."""
         exponential = base in (Symbol("e"), Symbol("E"))
         set_apart = self._last.kind == "number" and self._next.spaced and not exponential
-        if not set_apart and self._last.kind not in _CLOSING.values():
-            a, b = excerpt(self._last.text), self._next_factor()
+        if not set_apart:
+            a, b = self._last_factor(), self._next_factor()
             raise InputError(f"the exponent is ambiguous; write ^({a}*{b}) or ^{a}*{b}")
 
     def _take(self) -> Token:

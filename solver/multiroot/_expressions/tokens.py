@@ -68,11 +68,18 @@ _PLAIN = {
 _SUPERSCRIPT = "[⁺⁻]?[⁰¹²³⁴-⁹]+"
 _SUBSCRIPT = r"(?<=[^\W\d])[₀-₉]+"
 
+# Typography that would read as a valid expression with another value.
+_MISLEADING = {
+    r"\u00d7\s*10[-\u2212][0-9]": "a power of ten has lost its superscript; write it as in 1.5e-3",
+    r"[0-9]·(?!10[⁺⁻⁰¹²³⁴-⁹^])[0-9]": "a raised dot between digits is ambiguous; write . or *",
+}
+
 
 def tokenize(text: str) -> Iterator[Token]:
     """The tokens of `text`, the last of which is of the kind "end"."""
-    if "\u00d7" in text and re.search(r"\u00d7\s*10[-\u2212][0-9]", text):
-        raise InputError("a power of ten seems to have lost its superscript; write it as in 1.5e-3")
+    for pattern, fault in () if text.isascii() else _MISLEADING.items():
+        if re.search(pattern, text):
+            raise InputError(fault)
     kind = ""
     for match in _TOKEN.finditer(plain(text)):
         previous, kind = kind, match.lastgroup or ""
