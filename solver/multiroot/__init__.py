@@ -17,11 +17,14 @@ from multiroot._errors import (
 )
 
 if TYPE_CHECKING:
+    from multiroot._figures.plot import plot
     from multiroot._input.load import load
     from multiroot._input.presets import preset_text, presets
     from multiroot._input.problem import Problem
     from multiroot._motion.equations import equations
     from multiroot._motion.numeric import RightHandSide, right_hand_side
+    from multiroot._paper.explain import explain
+    from multiroot._paper.explanation import Explanation
     from multiroot._verify.verification import Verification
     from multiroot._verify.verify import verify
 
@@ -38,12 +41,15 @@ _HOMES = {
     "Approach": "_solution",
     "solve": "_solve",
     "stream": "_solve",
-    "Stream": "_solve",
+    "Stream": "_stream",
     "period": "_period.period",
     "Periods": "_period.period",
     "equations": "_motion.equations",
     "right_hand_side": "_motion.numeric",
     "RightHandSide": "_motion.numeric",
+    "explain": "_paper.explain",
+    "Explanation": "_paper.explanation",
+    "plot": "_figures.plot",
     "verify": "_verify.verify",
     "Verification": "_verify.verification",
 }
@@ -51,6 +57,7 @@ _HOMES = {
 __all__ = [
     "AccuracyError",
     "CollisionError",
+    "Explanation",
     "InputError",
     "MissingExtraError",
     "MultirootError",
@@ -59,7 +66,9 @@ __all__ = [
     "SingularityError",
     "Verification",
     "equations",
+    "explain",
     "load",
+    "plot",
     "preset_text",
     "presets",
     "right_hand_side",

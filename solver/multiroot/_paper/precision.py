@@ -2,7 +2,8 @@
 
 Rounding the coefficients of the full polynomial p changes its value by some eta. That moves a
 simple root by eta / |p'|, and scatters the root of multiplicity m into a cluster of radius
-(eta / |p^(m) / m!|)^(1/m). So each bit by which the cluster must shrink costs m bits.
+(eta / |p^(m) / m!|)^(1/m). So each bit by which the cluster must shrink costs m bits. It need only
+shrink enough to be told from the simple roots, which are then polished on p to the full accuracy.
 """
 
 from __future__ import annotations
@@ -23,9 +24,6 @@ LABEL_BITS = 3
 # this many bits below 1/D of a label's reach leaves room for both.
 SEPARATION_BITS = 4
 
-# mpmath's arithmetic costs about the same at any precision up to this.
-CHEAP_BITS = 1024
-
 
 class Bits(NamedTuple):
     """The precisions of one pass through the steps.
@@ -45,16 +43,15 @@ class Bits(NamedTuple):
 
 def plan(tracked: Sequence[Any], multiplicities: Sequence[int], accuracy: int) -> Bits:
     """The precisions that give `accuracy` bits, for bodies near `tracked`, in the unit disc."""
-    degree, multiplicity = sum(multiplicities), max(multiplicities)
+    degree = sum(multiplicities)
     # closeness[n][k] bounds -log2 |x_n - x_k| from above; `mag` may be 2 too high.
     closeness = [
         [0 if k == n else 2 - int(MP.mag(x - other)) for k, other in enumerate(tracked)]
         for n, x in enumerate(tracked)
     ]
     label = max(map(max, closeness)) + LABEL_BITS
-    separation = label + degree.bit_length() + SEPARATION_BITS
-    target = max(accuracy + label, separation)  # close bodies keep the digits of their distance
-    rooting = max(separation, min(target, CHEAP_BITS // multiplicity))
+    rooting = label + degree.bit_length() + SEPARATION_BITS
+    target = max(accuracy + label, rooting)  # close bodies keep the digits of their distance
     needed = max(
         max(target, own * rooting) + sum(m * c for m, c in zip(multiplicities, row, strict=True))
         for own, row in zip(multiplicities, closeness, strict=True)

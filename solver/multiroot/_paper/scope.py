@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from multiroot._errors import InputError
 from multiroot._input.problem import Definition
 
-# Step 5 takes D^2 operations on numbers of about 20 D bits: some ten seconds a row at this degree,
-# and nearly an hour at 1000.
+# Step 5 takes D^2 operations on numbers of about 20 D bits: half a minute a row at this degree,
+# and over an hour at 1000.
 MAX_PAPER_DEGREE = 256
 
 
