@@ -13,6 +13,9 @@ from flint import acb, arb, ctx, fmpq
 
 BITS_PER_DIGIT = math.log2(10)
 
+# flint cuts every power series at a global length, 10 by default. Ours state their own lengths.
+SERIES_CAP = 2048
+
 _LOCK = threading.RLock()
 
 
@@ -23,12 +26,17 @@ def working_bits(bits: int) -> Iterator[None]:
     A generator must not yield inside the block.
     """
     with _LOCK:
-        before = ctx.prec
-        ctx.prec = bits
+        before = ctx.prec, ctx.cap
+        ctx.prec, ctx.cap = bits, SERIES_CAP
         try:
             yield
         finally:
-            ctx.prec = before
+            ctx.prec, ctx.cap = before
+
+
+def whole_words(bits: float) -> int:
+    """`bits`, rounded up to the machine words in which flint computes anyway."""
+    return 64 * math.ceil(bits / 64)
 
 
 def from_fraction(value: Fraction) -> arb:
@@ -40,6 +48,11 @@ def to_fraction(value: arb) -> Fraction:
     """The exact midpoint of a finite ball."""
     mantissa, exponent = value.mid().man_exp()
     return int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def log2(value: Fraction) -> int:
+    """The base-2 logarithm of a non-zero `abs(value)`, to within one."""
+    return value.numerator.bit_length() - value.denominator.bit_length()
 
 
 def to_mpmath(value: arb | acb) -> Any:

@@ -29,3 +29,6 @@ MAX_FORCING_TERMS = 100
 
 # The work of a step grows with the square of the highest driven index.
 MAX_DRIVEN_INDEX = 500
+
+# The most coefficients y1..yD that a row may list.
+MAX_LISTED_DEGREE = 10_000

@@ -1,0 +1,136 @@
+"""Arrays at any precision, so that each formula is written once.
+
+An array holds either NumPy doubles or, with the object type, flint's balls. Operators work on both;
+the few things that differ are here. Bodies or coefficients run along the first axis, times along
+the last.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from operator import methodcaller
+from typing import Any
+
+import numpy as np
+from flint import acb, acb_mat, arb
+from numpy.typing import NDArray
+
+from multiroot._balls import working_bits
+
+Array = NDArray[Any]
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+# The precision, in bits, that stands for NumPy's doubles.
+DOUBLE = 53
+
+# In doubles, the rounding error of a sum of products is taken to be four unit roundoffs of its
+# majorant: the same formula with every term made positive.
+ROUNDING = 4 * 2.0**-DOUBLE
+
+# Doubles lose relative accuracy near 1e-308. Adding this to every error keeps well away from there.
+UNDERFLOW = 1e-290
+
+
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    """Compute at `bits`. Overflow is silent: what is not finite fails every test that follows."""
+    with working_bits(bits), np.errstate(all="ignore"):
+        yield
+
+
+def holds_balls(values: Array) -> bool:
+    return bool(values.dtype == object)
+
+
+def objects(values: Iterable[Any]) -> Array:
+    """A one-dimensional array of the values themselves, even if they are sequences."""
+    return np.fromiter(values, dtype=object)
+
+
+def cast(values: Array, bits: int) -> Array:
+    """Complex values as doubles or as balls, whichever serves `bits`."""
+    if bits == DOUBLE:
+        return values.astype(complex, copy=False)
+    return values if holds_balls(values) else _each(acb, values)
+
+
+def floats(sizes: Array) -> Floats:
+    """Upper bounds of non-negative values as doubles. Meant for ratios, which stay in range."""
+    return magnitude(sizes).astype(float) if holds_balls(sizes) else sizes
+
+
+def ratio(sizes: Array, units: Array) -> Floats:
+    """`sizes / units` as doubles; an exact zero gives zero whatever its unit."""
+    quotient = floats(sizes / units)
+    return np.where(sizes == 0, 0.0, quotient) if holds_balls(sizes) else quotient
+
+
+def matching(values: Array, errors: Array, bits: int) -> tuple[Array, Array]:
+    """Values and their errors, in a form that can be compared with others at `bits`."""
+    return cast(values, bits), floats(errors) if bits == DOUBLE else errors
+
+
+def filled(shape: tuple[int, ...], value: int, like: Array) -> Array:
+    """An array of one whole number, of the same kind as `like`."""
+    return np.full(shape, acb(value) if holds_balls(like) else value, dtype=like.dtype)
+
+
+def scaled(values: Array, numerator: int, denominator: int) -> Array:
+    """`values` times a rational number, which is not rounded beyond the working precision."""
+    return values * (
+        arb(numerator) / denominator if holds_balls(values) else numerator / denominator
+    )
+
+
+def magnitude(values: Array) -> Array:
+    """The modulus; of a ball, the largest in it."""
+    return _each(methodcaller("abs_upper"), values) if holds_balls(values) else np.abs(values)
+
+
+def centre(values: Array) -> Array:
+    """The values without their radii."""
+    return _each(methodcaller("mid"), values) if holds_balls(values) else values
+
+
+def radii(balls: Array) -> Array:
+    return _each(methodcaller("rad"), balls)
+
+
+def rounding(values: Array, majorant: Callable[[], Array]) -> Array:
+    """The rounding error in `values`. Balls carry it; for doubles it comes from the majorant."""
+    return radii(values) if holds_balls(values) else ROUNDING * majorant() + UNDERFLOW
+
+
+def diagonal(matrices: Array) -> Array:
+    """A writable view of the diagonal of the matrix at each time."""
+    view = matrices.diagonal().T
+    view.flags.writeable = True
+    return view
+
+
+def apply(matrices: Array, vectors: Array) -> Array:
+    """At each time, the matrix times the vector."""
+    result: Array = (matrices * vectors).sum(axis=1)
+    return result
+
+
+def inverses(matrices: Array) -> Array:
+    """The inverse of the matrix at each time; not finite where it is singular."""
+    stack = np.moveaxis(matrices, -1, 0)
+    if holds_balls(matrices):
+        rows = [acb_mat(matrix.tolist()).inv(nonstop=True).tolist() for matrix in stack]
+        return np.moveaxis(np.array(rows, dtype=object), 0, -1)
+    # Row j scales as x^j, which would mislead the choice of pivots.
+    sizes = np.abs(stack).max(axis=2, keepdims=True)
+    stack = stack / sizes
+    singular = ~(np.abs(np.linalg.det(stack)) > 0)
+    stack[singular] = np.eye(len(matrices))
+    result = np.linalg.inv(stack) / sizes.swapaxes(1, 2)
+    result[singular] = np.nan
+    return np.moveaxis(result, 0, -1)
+
+
+def _each(function: Callable[[Any], Any], values: Array) -> Array:
+    return objects(map(function, values.ravel().tolist())).reshape(values.shape)

@@ -1,0 +1,64 @@
+"""One problem, set up for tracking: its curve, its route and its limits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cached_property
+
+from multiroot._arrays import Array, objects, working_precision
+from multiroot._balls import BITS_PER_DIGIT
+from multiroot._effort import Limits
+from multiroot._errors import InputError
+from multiroot._expressions.constants import ball, fraction
+from multiroot._input.problem import Problem, Value
+from multiroot._models.curve import Curve
+from multiroot._tracking.jacobian import System
+from multiroot._tracking.path import Path
+from multiroot._tracking.routes import route_for
+from multiroot._tracking.singularities import Watch
+from multiroot._tracking.tracker import Tracker
+
+
+class Engine:
+    """The paper's steps 1 and 2 are done on construction; the paths do the rest.
+
+    Attributes:
+        time_bits: The precision from which irrational times are rounded.
+    """
+
+    def __init__(self, problem: Problem, digits: int | None, limits: Limits) -> None:
+        self._problem = problem
+        self.definition = definition = problem._definition
+        self.limits = limits
+        self.time_bits = int((digits or 0) * BITS_PER_DIGIT)
+        self.t0 = fraction(definition.t0, self.time_bits)
+        self.curve = Curve(definition, self.t0)
+        self.route = route_for(System(definition.multiplicities, definition.driven))
+        watch = Watch(self.route.system, self.curve, self.t0, Watch.closeness_for(digits))
+        self._tracker = Tracker(self.route, self.curve, watch, limits)
+
+    @cached_property
+    def initial_data(self) -> list[Array]:
+        """The initial positions and, if they are given, velocities, as columns of balls."""
+        bits = self._tracker.watch.bits
+        rows = self.definition.initial[:2]
+        return [objects(ball(value, bits) for value in row)[:, None] for row in rows]
+
+    def path(self, end: Fraction, on_window: Callable[[], None] = lambda: None) -> Path:
+        """The path from t0 towards `end`, with nothing tracked yet."""
+        with working_precision(self._tracker.watch.bits):
+            start = self._tracker.start(self.initial_data[0], end)
+        return Path(self._tracker, start, end, on_window)
+
+    def claimed_period(self, value: Value | None) -> Fraction | None:
+        """The user's word for the model's period, as a number."""
+        if value is None:
+            return None
+        try:
+            (period,) = self._problem._times([value], self.time_bits)
+        except InputError as error:
+            raise InputError(f"--model-period: {str(error).partition(': ')[2]}") from None
+        if period <= 0:
+            raise InputError("--model-period: the period must be positive")
+        return period

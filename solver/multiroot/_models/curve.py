@@ -1,0 +1,82 @@
+"""The path of the driven coefficients, at whatever precision and on whatever interval."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from flint import acb
+
+from multiroot._arrays import DOUBLE
+from multiroot._balls import from_fraction, log2, to_fraction, whole_words, working_bits
+from multiroot._input.definition import Definition
+from multiroot._models.closed_form import closed_form
+from multiroot._models.exponentials import ExponentialSum
+from multiroot._models.patches import BallPatch, Patch, RoundedPatch, taylor
+from multiroot._models.protocol import ClosedForm
+from multiroot._models.vectorised import ExponentialPatch
+from multiroot._times import Interval, shortened
+
+# The least precision of a closed form. Doubles take their phases from it, and need twice their own.
+LEAST_BITS = 192
+
+# Intervals that a search for a pole may examine. Bisection needs a few for each bit of the time.
+POLE_SEARCH_PER_BIT = 32
+
+
+class Curve:
+    """y(t) for one problem. `time_scale` is that of its fastest term, if that is known."""
+
+    def __init__(self, definition: Definition, t0: Fraction) -> None:
+        self._definition = definition
+        self._t0 = t0
+        self._forms: dict[int, ClosedForm] = {}
+        form = self.form(LEAST_BITS)
+        rates = form.rates if isinstance(form, ExponentialSum) else []
+        fastest = max((rate.abs_upper() for rate in rates), default=0)
+        self.time_scale = shortened(1 / to_fraction(fastest)) if fastest > 0 else None
+
+    def form(self, bits: int) -> ClosedForm:
+        """The closed form, for use at `bits`."""
+        bits = max(LEAST_BITS, whole_words(bits))
+        if bits not in self._forms:
+            self._forms[bits] = closed_form(self._definition, bits)
+        return self._forms[bits]
+
+    def patch(self, interval: Interval, bits: int, *, scattered: bool = False) -> Patch:
+        """The curve on `interval`; with `scattered`, at any times as far out as it reaches."""
+        ball_bits = (2 * DOUBLE if bits == DOUBLE else bits) + self.lost_bits(interval)
+        form = self.form(ball_bits)
+        with working_bits(ball_bits):
+            if isinstance(form, ExponentialSum):
+                if bits == DOUBLE and form.rates and not scattered:
+                    return ExponentialPatch(form, interval)
+            else:
+                form.check(acb(from_fraction(interval.time(1))))  # type: ignore[attr-defined]
+        patch = BallPatch(form, len(self._definition.driven), interval, ball_bits)
+        return RoundedPatch(patch) if bits == DOUBLE else patch
+
+    def lost_bits(self, interval: Interval) -> int:
+        """The bits of a time that do no more than say in which interval or turn it lies."""
+        length = abs(interval.span)
+        reach = max(abs(interval.origin), abs(self._t0)) + length
+        return log2(reach / min(length, self.time_scale or length)) + 1
+
+    def pole(self, interval: Interval, resolution: Fraction, bits: int) -> Fraction | None:
+        """The first time in `interval` within `resolution` of which y cannot be bounded."""
+        if self._definition.solution is None:
+            return None
+        bits += self.lost_bits(Interval(interval.origin, resolution))
+        form, pending = self.form(bits), [interval]
+        with working_bits(bits):
+            for _ in range(POLE_SEARCH_PER_BIT * bits):
+                if not pending:
+                    break
+                start, span = pending.pop()
+                whole = acb(from_fraction(start).union(from_fraction(start + span)))
+                values = taylor(form, whole, 1, len(self._definition.driven))
+                if all(value.is_finite() for (value,) in values):
+                    continue
+                if abs(span) <= resolution:
+                    return start
+                pending += [Interval(start + span / 2, span / 2), Interval(start, span / 2)]
+        return None

@@ -1,0 +1,102 @@
+"""A closed form on one interval at one precision: its values, and its expansion over a step."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from flint import acb, acb_series, arb
+
+from multiroot._arrays import ROUNDING, UNDERFLOW, Array, Floats, floats, magnitude, objects, radii
+from multiroot._balls import from_fraction, working_bits
+from multiroot._models.protocol import ClosedForm
+from multiroot._times import Instants, Interval
+
+_NAN = acb("nan")
+
+
+class Sample(NamedTuple):
+    """Values, and the majorants that set their rounding errors if they are doubles."""
+
+    value: Array
+    majorant: Array
+
+
+class Patch(Protocol):
+    """All that the tracker knows of a model."""
+
+    interval: Interval
+
+    def sample(self, at: Instants, derivative: int = 0) -> Sample:
+        """The driven coefficients, or their first derivatives."""
+
+    def expansion(self, starts: Floats, lengths: Floats, terms: int) -> tuple[Array, Array]:
+        """Taylor's terms 1 to `terms` over steps, given in offsets, and a bound on the rest."""
+
+
+class BallPatch:
+    """Any closed form, evaluated on balls one time after another."""
+
+    def __init__(self, form: ClosedForm, count: int, interval: Interval, bits: int) -> None:
+        self.interval = interval
+        self._form = form
+        self._count = count
+        self._bits = bits
+
+    def sample(self, at: Instants, derivative: int = 0) -> Sample:
+        with working_bits(self._bits):
+            values = self._taylor(at.balls(), derivative + 1)[derivative]
+        return Sample(values, values)
+
+    def expansion(self, starts: Floats, lengths: Floats, terms: int) -> tuple[Array, Array]:
+        with working_bits(self._bits):
+            steps = objects(from_fraction(self.interval.span) * h for h in lengths.tolist())
+            powers = np.cumprod([steps] * (terms + 1), axis=0)
+            times = self.interval.at(starts).balls()
+            series = self._taylor(times, terms + 1)[1:] * powers[:-1, None]
+            # Lagrange's remainder: the next coefficient, bounded over the whole step.
+            wholes = [time.union(time + step) for time, step in zip(times, steps, strict=True)]
+            return series, magnitude(self._taylor(wholes, terms + 2)[-1] * powers[-1])
+
+    def _taylor(self, times: list[arb], length: int) -> Array:
+        rows = [taylor(self._form, acb(time), length, self._count) for time in times]
+        return np.array(rows, dtype=object).T
+
+
+class RoundedPatch:
+    """A patch of balls, rounded to doubles."""
+
+    def __init__(self, patch: Patch) -> None:
+        self.interval = patch.interval
+        self._patch = patch
+
+    def sample(self, at: Instants, derivative: int = 0) -> Sample:
+        return rounded(self._patch.sample(at, derivative).value)
+
+    def expansion(self, starts: Floats, lengths: Floats, terms: int) -> tuple[Array, Array]:
+        series, remainder = self._patch.expansion(starts, lengths, terms)
+        slack = floats(radii(series)).sum(axis=0)
+        return series.astype(complex), floats(remainder) + slack
+
+
+def rounded(balls: Array) -> Sample:
+    """Balls as doubles, with majorants large enough to cover their radii and any underflow."""
+    values = balls.astype(complex)
+    errors = floats(radii(balls)) + np.where(balls == 0, 0, UNDERFLOW)
+    return Sample(values, np.abs(values) + errors / ROUNDING)
+
+
+def taylor(form: ClosedForm, t: acb, length: int, count: int) -> list[list[acb]]:
+    """The first Taylor coefficients at `t` of all `count` entries of `form`; NaN at a pole."""
+    undefined = [_NAN] * length
+    try:
+        values = form(acb_series([t, 1], prec=length) if length > 1 else t)
+    except (ValueError, ZeroDivisionError):  # flint's way of saying that a divisor may vanish
+        return [undefined] * count
+    result = []
+    for value in values:
+        if not isinstance(value, acb_series):
+            result.append([acb(value)] + [acb(0)] * (length - 1))
+        else:
+            result.append([value[k] for k in range(length)] if value.prec >= length else undefined)
+    return result

@@ -1,0 +1,91 @@
+"""A sum of exponentials on one interval, evaluated in doubles at many times at once."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from flint import acb
+
+from multiroot._arrays import ROUNDING, UNDERFLOW, Array, Floats, objects
+from multiroot._balls import from_fraction
+from multiroot._models.exponentials import ExponentialSum
+from multiroot._models.patches import Sample, rounded
+from multiroot._times import HALF_BITS, Instants, Interval, leading_bits, leading_half
+
+
+class ExponentialPatch:
+    """y = A phi(s), where s is the offset and the basis phi holds the functions s^p exp(rate s).
+
+    Differentiation maps the basis to itself, so each Taylor coefficient is a matrix times the same
+    phi. Build it at the precision of the closed form.
+    """
+
+    def __init__(self, form: ExponentialSum, interval: Interval) -> None:
+        self.interval = interval
+        span = from_fraction(interval.span)
+        basis, amplitudes = _shifted(form, interval)
+        rates = objects(form.rates[index] * span for index, _ in basis)
+        self._span = float(span)
+        self._rates = rates.astype(complex)
+        self._powers = np.array([power for _, power in basis], dtype=float)
+        self._high = leading_bits(self._rates.view(float)).view(complex)
+        self._low = (rates - self._high).astype(complex)
+
+        # d/ds on the basis, in which each s^p follows the s^(p-1) of the same rate.
+        self._derivative = np.diag(self._rates) + np.diag(self._powers[1:], -1)
+        values, majorants = rounded(amplitudes)
+        self._matrices, self._majorants = [values], [majorants]
+        # The relative error of `_basis`, in units of ROUNDING: its series drops a cubic term.
+        self._inexactness = 1 + np.abs(self._rates * 2.0 ** (1 - HALF_BITS)) ** 3 / ROUNDING
+
+    def sample(self, at: Instants, derivative: int = 0) -> Sample:
+        self._differentiate(derivative)
+        basis = self._basis(at.high, at.low)
+        unit = self._span**derivative
+        majorants = self._majorants[derivative] * (self._inexactness / np.abs(unit))
+        sizes = np.abs(basis) + UNDERFLOW / ROUNDING
+        return Sample(self._matrices[derivative] / unit @ basis, majorants @ sizes)
+
+    def expansion(self, starts: Floats, lengths: Floats, terms: int) -> tuple[Array, Array]:
+        self._differentiate(terms + 1)
+        powers = np.cumprod(np.broadcast_to(lengths, (terms + 1, len(lengths))), axis=0)
+        series = np.array(self._matrices[1 : terms + 1]) @ self._basis(starts, 0.0)
+        ends, growth = starts + lengths, self._rates.real[:, None]
+        largest = self._with_powers(np.exp(np.maximum(growth * starts, growth * ends)), ends)
+        return series * powers[:-1, None], self._majorants[terms + 1] @ largest * powers[-1]
+
+    def _differentiate(self, order: int) -> None:
+        for k in range(len(self._matrices), order + 1):
+            self._matrices.append(self._matrices[-1] @ self._derivative / k)
+            self._majorants.append(self._majorants[-1] @ np.abs(self._derivative) / k)
+
+    def _basis(self, high: Floats, low: Floats | float) -> Array:
+        """phi, with no error from its phases: their leading parts are exact products."""
+        coarse = leading_half(high)
+        fine = (high - coarse) + low
+        rest = self._low[:, None] * coarse + self._rates[:, None] * fine
+        values = np.exp(self._high[:, None] * coarse) * (1 + rest * (1 + 0.5 * rest))
+        return self._with_powers(values, high + low)
+
+    def _with_powers(self, exponentials: Array, offsets: Floats) -> Array:
+        if self._powers.any():
+            exponentials *= offsets ** self._powers[:, None]
+        return exponentials
+
+
+def _shifted(form: ExponentialSum, interval: Interval) -> tuple[list[tuple[int, int]], Array]:
+    """The basis, as pairs of a rate's index and a power, and the amplitudes on it."""
+    start, span = from_fraction(interval.origin) - form.t0, from_fraction(interval.span)
+    index_of = {id(rate): index for index, rate in enumerate(form.rates)}
+    growth = [(rate * start).exp() for rate in form.rates]
+    columns: dict[tuple[int, int], list[acb]] = {}
+    for j, row in enumerate(form.terms):
+        for amplitude, power, rate in row:
+            index = index_of[id(rate)]
+            for k in range(power + 1):
+                column = columns.setdefault((index, k), [acb(0)] * len(form.terms))
+                shift = math.comb(power, k) * start ** (power - k) * span**k
+                column[j] += amplitude * growth[index] * shift
+    basis = sorted(columns)
+    return basis, np.array([columns[key] for key in basis], dtype=object).T

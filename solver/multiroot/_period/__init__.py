@@ -1,0 +1,1 @@
+"""Whether the motion repeats, and after how long."""

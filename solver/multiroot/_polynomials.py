@@ -1,0 +1,83 @@
+"""Polynomials whose coefficients are arrays, one entry for each time.
+
+The coefficients 1, y1, y2, ... of prod (z - x_n)^mu_n are also those of the power series of
+prod (1 - x_n w)^mu_n. So a product or quotient of polynomials, as far as its first coefficients go,
+is a product of truncated series, and its cost does not depend on the multiplicities.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from multiroot._arrays import Array, diagonal, filled, holds_balls, magnitude, scaled
+
+
+def binomial(root: Array, exponent: int, length: int) -> Array:
+    """The first `length` coefficients of (1 - root w)^exponent, or all if there are fewer."""
+    series = filled((length if exponent < 0 else min(length, exponent + 1), *root.shape), 1, root)
+    for k in range(1, len(series)):
+        series[k] = scaled(series[k - 1] * root if k > 1 else root, k - 1 - exponent, k)
+    return series
+
+
+def multiply(left: Array, right: Array, length: int) -> Array:
+    """The first `length` coefficients of the product of two series that start with 1."""
+    short, long = sorted((left[:length], right[:length]), key=len)
+    result = filled((min(length, len(short) + len(long) - 1), *long.shape[1:]), 0, long)
+    result[: len(long)] = long
+    for k in range(1, len(short)):
+        result[k : k + len(long)] += short[k] * long[: len(result) - k]
+    return result
+
+
+def expand(roots: Array, exponents: Sequence[int], length: int) -> Array:
+    """The first `length` coefficients of prod (1 - root w)^exponent."""
+    series = filled((1, *roots.shape[1:]), 1, roots)
+    for root, exponent in zip(roots, exponents, strict=True):
+        if exponent:
+            series = multiply(series, binomial(root, exponent, length), length)
+    if len(series) < length:
+        return np.concatenate([series, filled((length - len(series), *roots.shape[1:]), 0, roots)])
+    return series
+
+
+def monic(coefficients: Array) -> Array:
+    """The coefficients with a leading 1 before them."""
+    return np.concatenate([filled((1, *coefficients.shape[1:]), 1, coefficients), coefficients])
+
+
+def partial_values(polynomial: Array, z: Array) -> list[Array]:
+    """The steps of Horner's rule for a monic polynomial, from z + a1 to its value."""
+    values = [z + polynomial[1]] if len(polynomial) > 1 else []
+    for coefficient in polynomial[2:]:
+        values.append(values[-1] * z + coefficient)
+    return values
+
+
+def value(polynomial: Array, z: Array) -> Array:
+    """The value of a monic polynomial of degree at least 1."""
+    return partial_values(polynomial, z)[-1]
+
+
+def differences(x: Array) -> Array:
+    """x_l - x_k at [l, k], with 1 on the diagonal."""
+    result: Array = x[:, None] - x[None, :]
+    diagonal(result)[:] = filled((1,), 1, x)
+    return result
+
+
+def separations(differences: Array) -> Array:
+    """Q_l, the product of x_l - x_k over the other bodies k."""
+    result: Array = differences.prod(axis=1)
+    # An overflow must not pass for a quotient of zero.
+    return result if holds_balls(result) else result + 0 * result
+
+
+def gaps(x: Array) -> Array:
+    """The distance from each of two or more bodies to the nearest other."""
+    count = len(x)
+    others = (np.arange(count)[:, None] + np.arange(1, count)) % count
+    result: Array = magnitude(x[:, None] - x[others]).min(axis=1)
+    return result

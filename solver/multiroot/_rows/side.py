@@ -1,0 +1,129 @@
+"""The rows on one side of the initial time: from the windows, or folded back into a cycle."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from multiroot._arrays import Array
+from multiroot._errors import AccuracyError
+from multiroot._period.cycle import Cycle
+from multiroot._rows import dense
+from multiroot._rows.output import Rows, for_output
+from multiroot._rows.precision import RowSolver
+from multiroot._times import Times
+from multiroot._tracking.mesh import Window
+from multiroot._tracking.path import Path
+
+# The numbers in a chunk of output, and the entries of M in a batch of rows that are solved together.
+# The batch is meant to fit the processor's cache.
+CHUNK_NUMBERS = 2**18
+BATCH_ENTRIES = 2**15
+
+Chunk = tuple[Times, Rows]
+
+
+class Side:
+    """Rows along `path`; those past the start of `cycle`, if there is one, are folded into it."""
+
+    def __init__(self, solver: RowSolver, path: Path, initial_data: list[Array]) -> None:
+        self.path = path
+        self._initial_data = initial_data[: 1 + solver.velocities]
+        self.cycle: Cycle | None = None
+        self._solver = solver
+        multiplicities = solver.route.system.multiplicities
+        width = len(multiplicities) * (1 + solver.velocities) + solver.coefficients * sum(
+            multiplicities
+        )
+        weight = 1 + (solver.target or 0) // 2
+        self.chunk_size = 1 if solver.restate else max(1, CHUNK_NUMBERS // (width * weight))
+        self._batch_size = max(16, BATCH_ENTRIES // max(len(multiplicities) ** 2, width))
+
+    @property
+    def paths(self) -> list[Path]:
+        """Those that were tracked."""
+        separate = self.cycle is not None and self.cycle.path is not self.path
+        return [self.path, self.cycle.path] if self.cycle and separate else [self.path]
+
+    def count_to(self, times: Times, limit: Fraction) -> int:
+        """How many of `times`, which lead away from t0, lie no further than `limit`."""
+        distance = self.path.distance
+        if distance(times.exact(-1)) <= distance(limit):
+            return len(times)
+        return bisect_right(
+            range(len(times)), distance(limit), key=lambda k: distance(times.exact(k))
+        )
+
+    def chunks(self, times: Times) -> Iterator[Chunk]:
+        """The rows at `times`, which lead away from t0, up to the first that cannot be had."""
+        while len(times):
+            chunk = times[: self.chunk_size]
+            unfolded = self.count_to(chunk, self.cycle.path.start) if self.cycle else len(chunk)
+            if unfolded:
+                window = self.path.window(self.path.index_at(chunk.exact(0)))
+                chunk = chunk[: min(unfolded, self.count_to(chunk, window.end))]
+                yield from _up_to_failure(partial(self._in_window, window), chunk)
+            else:
+                yield from _up_to_failure(self._folded, chunk)
+            times = times[len(chunk) :]
+
+    def _in_window(self, window: Window, times: Times) -> Rows:
+        solver = self._solver
+        if not solver.target and not solver.coefficients and dense.worthwhile(window, times):
+            rows = dense.interpolated(partial(self._in_batches, window), window, times)
+        else:
+            rows = self._in_batches(window, times)
+        if times.exact(0) == self.path.start:
+            # Users expect to read at t0 the very numbers that they typed.
+            count = self.count_to(times, self.path.start)
+            for column, given in zip(rows.columns, self._initial_data, strict=False):
+                column[:count] = for_output(given, solver.digits)
+        return rows
+
+    def _in_batches(self, window: Window, times: Times) -> Rows:
+        size = self._batch_size
+        parts = [
+            self._solver.solve(window, times[k : k + size]) for k in range(0, len(times), size)
+        ]
+        return parts[0] if len(parts) == 1 else Rows.merged(parts)
+
+    def _folded(self, times: Times) -> Rows:
+        """Each row takes its labels from its place in the first cycle, and y from its true time."""
+        assert self.cycle is not None
+        path = self.cycle.path
+        cycles, folded = zip(
+            *(self.cycle.fold(times.exact(k)) for k in range(len(times))), strict=True
+        )
+        indices = np.array([path.index_at(time) for time in folded])
+        parts, places = [], []
+        for index in np.unique(indices).tolist():
+            window, (members,) = path.window(index), (indices == index).nonzero()
+            origin, span = window.interval
+            for batch in np.array_split(members, 1 + len(members) // self._batch_size):
+                offsets = np.array([(folded[k] - origin) / span for k in batch], dtype=float)
+                parts.append(self._solver.solve(window, times[batch], offsets))
+                places.append(batch)
+        rows = Rows.merged(parts, np.concatenate(places))
+        orbits = [self.cycle.orbit(body) for body in range(len(self.cycle.successor))]
+        labels = np.array([[orbit[k % len(orbit)] for orbit in orbits] for k in cycles])
+        for column in rows.columns[: 1 + self._solver.velocities]:
+            column[:] = np.take_along_axis(column, labels, axis=1)
+        return rows
+
+
+def _up_to_failure(solve: Callable[[Times], Rows], times: Times) -> Iterator[Chunk]:
+    """The rows at `times`; or, if one is refused, those before it and then the refusal."""
+    try:
+        rows = solve(times)
+    except AccuracyError:
+        if len(times) == 1:
+            raise
+    else:
+        yield times, rows
+        return
+    yield from _up_to_failure(solve, times[: len(times) // 2])
+    yield from _up_to_failure(solve, times[len(times) // 2 :])

@@ -1,0 +1,155 @@
+"""Solve an initial value problem."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from typing import Any, Literal
+
+import numpy as np
+
+from multiroot._arrays import Array
+from multiroot._effort import MAX_STEPS, Limits, require_whole
+from multiroot._engine import Engine
+from multiroot._errors import IncompleteError, InputError
+from multiroot._input.problem import Problem, Value
+from multiroot._limits import MAX_DIGITS, MAX_LISTED_DEGREE
+from multiroot._messages import naming
+from multiroot._rows import schedule
+from multiroot._rows.precision import RowSolver
+from multiroot._solution import Solution
+from multiroot._stream import Stream
+
+Method = Literal["fast", "paper"]
+
+
+def solve(
+    problem: Problem,
+    times: Iterable[Value] | None = None,
+    *,
+    velocities: bool = False,
+    coefficients: bool = False,
+    digits: int | None = None,
+    method: Method = "fast",
+    max_steps: int = MAX_STEPS,
+    max_precision: int | None = None,
+    model_period: Value | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Solution:
+    """The trajectory of `problem`, with every body under its own label.
+
+    Positions are within 1e-12 of the largest in their row, and velocities within 1e-10; with
+    `digits`, within 10^(1 - digits) and 10^(3 - digits).
+
+    Args:
+        problem: The problem, from `load` or `Problem`.
+        times: The times of the rows, in any order: real numbers, which count at their exact value,
+            or expressions. By default, the problem's own grid.
+        velocities: Whether to give `xdot` too.
+        coefficients: Whether to give all the coefficients `y` of the polynomial too.
+        digits: The significant digits of the result, which then holds mpmath's numbers.
+        method: "paper" takes the paper's five steps literally. It is far slower.
+        max_steps: The limit on certified steps, in each direction of time.
+        max_precision: The limit on the working precision, in decimal digits. By default it is
+            5000, or six times `digits` if that is more.
+        model_period: A period of a closed form that you supply. It is checked, and then far times
+            cost no more than near ones.
+        progress: Called now and then with the part of the work that is done, from 0 to 1.
+
+    Raises:
+        InputError: The problem or an argument is not valid.
+        SingularityError: Bodies collide, or the motion ends otherwise, before a requested time.
+        AccuracyError: A row is out of reach within the limits. Like a singularity, it holds the
+            rows that could be had in `partial`.
+    """
+    rows = stream(
+        problem,
+        times,
+        velocities=velocities,
+        coefficients=coefficients,
+        digits=digits,
+        method=method,
+        max_steps=max_steps,
+        max_precision=max_precision,
+        model_period=model_period,
+        progress=progress,
+    )
+    chunks: list[Solution] = []
+    try:
+        for chunk in rows:
+            chunks.append(chunk)  # noqa: PERF402
+    except IncompleteError as error:
+        error.partial = _joined(chunks or [rows._empty()])
+        raise
+    return _joined(chunks or [rows._empty()])
+
+
+def stream(
+    problem: Problem,
+    times: Iterable[Value] | None = None,
+    *,
+    velocities: bool = False,
+    coefficients: bool = False,
+    digits: int | None = None,
+    method: Method = "fast",
+    max_steps: int = MAX_STEPS,
+    max_precision: int | None = None,
+    model_period: Value | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Stream:
+    """Like `solve`, but the rows come in chunks, and the `Stream` has a report on them."""
+    require_problem(problem)
+    if digits is not None:
+        require_whole("digits", digits, 1, MAX_DIGITS)
+        digits = int(digits)
+    if method not in ("fast", "paper"):
+        raise InputError(f'method must be "fast" or "paper", not {method!r}')
+    if coefficients and sum(problem.multiplicities) > MAX_LISTED_DEGREE:
+        raise InputError(
+            f"the polynomial has {sum(problem.multiplicities)} coefficients, past the limit of "
+            f"{MAX_LISTED_DEGREE} on those that can be listed; leave out --coefficients"
+        )
+    limits = Limits.given(max_steps, max_precision, digits)
+    with naming(problem._source):
+        engine = Engine(problem, digits, limits)
+    if times is None:
+        plan = schedule.on_grid(problem, engine.t0, engine.time_bits)
+    else:
+        plan = schedule.as_listed(problem, times, engine.t0, engine.time_bits)
+    ends = (leg.times.exact(k) for leg in plan.legs for k in (0, -1))
+    if digits is None and any(abs(time) > sys.float_info.max for time in ends):
+        raise InputError("a time is too large for a double; ask for --digits 17")
+    solver = RowSolver(engine.route, engine.curve, limits, velocities, coefficients, digits)
+    claimed = engine.claimed_period(model_period)
+    with naming(problem._source):
+        if method == "paper":
+            solver.restate = _literally(engine, digits or 16)
+        return Stream(engine, solver, plan, claimed, progress, problem._source)
+
+
+def require_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"expected a Problem, not {type(problem).__name__}; make one with multiroot.load"
+        )
+
+
+def _literally(engine: Engine, digits: int) -> Callable[[Fraction, Array], tuple[list[Any], float]]:
+    from multiroot._paper.steps import literal_positions, require_paper_problem
+
+    require_paper_problem(engine.definition, "--method paper")
+    return lambda time, x: literal_positions(
+        engine.definition, time, x.tolist(), digits, engine.limits.bits
+    )
+
+
+def _joined(chunks: list[Solution]) -> Solution:
+    if len(chunks) == 1:
+        return chunks[0]
+
+    def column(name: str) -> Any:
+        parts = [getattr(chunk, name) for chunk in chunks]
+        return None if parts[0] is None else np.concatenate(parts)
+
+    return Solution(*map(column, ("t", "x", "xdot", "y", "log10_error")), chunks[0].digits)

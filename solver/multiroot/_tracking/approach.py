@@ -1,0 +1,84 @@
+"""The closest approach of two bodies along a path."""
+
+from __future__ import annotations
+
+import numpy as np
+from flint import arb
+
+from multiroot._arrays import Floats, magnitude, ratio, working_precision
+from multiroot._balls import from_fraction
+from multiroot._models.curve import Curve
+from multiroot._polynomials import gaps
+from multiroot._solution import Approach
+from multiroot._tracking.mesh import Window
+from multiroot._tracking.routes import Route
+
+# Near its least, a distance changes by a few per cent at most from one node to the next. So the
+# least lies beside a node whose distance is within this factor of the best node's.
+RIVALRY = 1.1
+
+# Periodic motion has equal rivals without end. So many windows, and nodes in each, are examined.
+RIVAL_WINDOWS = 3
+RIVAL_NODES = 8
+
+# Each round samples a bracket this often and narrows it to two of the spacings. The distance is flat
+# at its least, so five rounds give it to about ten digits, and the time to five digits of a step.
+SAMPLES = 17
+ROUNDS = 5
+
+
+class Closest:
+    """Keeps the few windows that may hold the closest approach, and searches them on request."""
+
+    def __init__(self, route: Route, curve: Curve) -> None:
+        self._route = route
+        self._curve = curve
+        self._rivals: list[tuple[arb, Window]] = []
+
+    def consider(self, window: Window) -> None:
+        if len(window.nodes.x) > 1:
+            with working_precision(window.bits):
+                self._rivals.append((arb(gaps(window.nodes.x).min()), window))
+            self._rivals.sort(key=lambda rival: rival[0])
+            del self._rivals[RIVAL_WINDOWS:]
+
+    def candidates(self) -> list[Approach]:
+        """The closest approach in each window that may hold the closest of all."""
+        rivals = self._rivals
+        return [self._search(window) for gap, window in rivals if gap < RIVALRY * rivals[0][0]]
+
+    def _search(self, window: Window) -> Approach:
+        offsets = window.nodes.offsets
+        with working_precision(window.bits):
+            patch = self._curve.patch(window.interval, window.bits)
+            least = gaps(window.nodes.x).min(axis=0)
+            unit = least.min(keepdims=True)
+            nodes = _valleys(ratio(least, unit))
+            low, high = (
+                offsets[np.maximum(nodes - 1, 0)],
+                offsets[np.minimum(nodes + 1, len(offsets) - 1)],
+            )
+            for _ in range(ROUNDS):
+                grid = np.linspace(low, high, SAMPLES, axis=1)
+                y = patch.sample(window.interval.at(grid.ravel()))
+                x, _ = self._route.bodies(y, window.locate(grid.ravel())[1])
+                distances = np.fmin(ratio(gaps(x).min(axis=0), unit), np.inf).reshape(grid.shape)
+                best, rows = distances.argmin(axis=1), np.arange(len(grid))
+                low = grid[rows, np.maximum(best - 1, 0)]
+                high = grid[rows, np.minimum(best + 1, SAMPLES - 1)]
+            # Of approaches that are equal but for rounding, take the first.
+            winner = int((distances.min(axis=1) <= distances.min() * (1 + 1e-9)).argmax())
+            x = x[:, winner * SAMPLES + best[winner]]
+            firsts, seconds = np.triu_indices(len(x), 1)
+            pairs = magnitude(x[firsts] - x[seconds])
+            pair = int(pairs.argmin())
+        with working_precision(128):
+            time = float(from_fraction(window.interval.time(grid[winner, best[winner]])))
+        return Approach(time, (int(firsts[pair]) + 1, int(seconds[pair]) + 1), float(pairs[pair]))
+
+
+def _valleys(distances: Floats) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
+    """The nodes, in order, at the lowest local minima of `distances`, whose least is 1."""
+    padded = np.concatenate([[np.inf], distances, [np.inf]])
+    (nodes,) = ((distances <= np.fmin(padded[:-2], padded[2:])) & (distances < RIVALRY)).nonzero()
+    return np.sort(nodes[distances[nodes].argsort(kind="stable")[:RIVAL_NODES]])

@@ -1,0 +1,162 @@
+"""The map from the bodies to the driven coefficients, to first order and beyond.
+
+With P = prod (z - c_n)^mu_n, moving the bodies from c to c + d changes P by
+
+    sum over n and j = 1..mu_n of  A[n, j] P / (z - c_n)^j,    A[n, 1] = -mu_n d_n + ...
+
+Let B be the matrix whose column n holds the driven coefficients of P / (z - c_n), and M its
+inverse. Then mu d = -M dy to first order. The terms with j > 1 exist for multiple bodies only, and
+spill over into every row of M dy, with weights G[j] = M (coefficients of P / (z - c_n)^j).
+docs/method.md has the derivation.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from multiroot._arrays import Array, Floats, apply, diagonal, filled, floats, inverses, magnitude
+from multiroot._polynomials import differences, expand, partial_values, separations
+
+
+@dataclass(frozen=True)
+class System:
+    """The equations that fix the bodies: the `driven` coefficients of P have given values."""
+
+    multiplicities: tuple[int, ...]
+    driven: tuple[int, ...]
+
+    @cached_property
+    def weights(self) -> Floats:
+        """The multiplicities, as a column."""
+        return np.array(self.multiplicities, dtype=float)[:, None]
+
+    @cached_property
+    def multiple(self) -> list[int]:
+        """The bodies that are multiple roots."""
+        return [n for n, multiplicity in enumerate(self.multiplicities) if multiplicity > 1]
+
+    @property
+    def leading(self) -> bool:
+        """Whether the driven coefficients are the first N."""
+        return self.driven[-1] == len(self.driven)
+
+    def coefficients(self, x: Array, body: int = 0, divisions: int = 0) -> Array:
+        """The driven coefficients of P / (z - x[body])^divisions."""
+        exponents = [mu - divisions * (n == body) for n, mu in enumerate(self.multiplicities)]
+        series = expand(x, exponents, self.driven[-1] + 1 - divisions)
+        shifted = np.concatenate([filled((divisions, *x.shape[1:]), 0, x), series])
+        return shifted[list(self.driven)]
+
+    def linearise(self, x: Array) -> Jacobian:
+        return (_Leading if self.leading else _Scattered)(self, x)
+
+
+class Jacobian:
+    """The map's derivatives at positions `x`, one set for each time."""
+
+    inverse: Array
+
+    def __init__(self, system: System, x: Array) -> None:
+        self.system = system
+        self._x = x
+        self._differences = differences(x)
+
+    @cached_property
+    def nearness(self) -> Array:
+        """The reciprocal distances between bodies, with zero on the diagonal."""
+        result: Array = 1 / magnitude(self._differences)
+        diagonal(result)[:] *= 0
+        return result
+
+    @cached_property
+    def curvature(self) -> Array:
+        """|G[2]| (1 - 1/mu_n), with a column for each multiple body n."""
+        return self._second_weights() * (1 - 1 / self.system.weights[self.system.multiple])
+
+    def inverse_majorant(self) -> Array:
+        """The majorant that sets the rounding error of `inverse`, in doubles."""
+        raise NotImplementedError
+
+    def spill(self, reach: Array) -> Array:
+        """A bound on the sum of C(mu_n, j) |d_n|^j |G[j]| over j > 1, if mu |d| <= `reach`."""
+        raise NotImplementedError
+
+    def _second_weights(self) -> Array:
+        raise NotImplementedError
+
+
+class _Leading(Jacobian):
+    """The first N coefficients: row l of M is the Lagrange polynomial L_l of the positions."""
+
+    def __init__(self, system: System, x: Array) -> None:
+        super().__init__(system, x)
+        self._separations = separations(self._differences)
+        self.inverse = self._quotients(x) * (1 / self._separations)[:, None]
+
+    def _quotients(self, x: Array) -> Array:
+        """At [l, j], the quotient of z^(D-1-j) by prod (z - x_n)^(mu_n - 1), at x_l."""
+        series = expand(x, [1 - mu for mu in self.system.multiplicities], len(x))
+        return np.stack([*partial_values(series, x)[::-1], filled(x.shape, 1, x)], axis=1)
+
+    def inverse_majorant(self) -> Array:
+        return self._quotients(np.abs(self._x)) / np.abs(self._separations)[:, None]
+
+    @cached_property
+    def _crowding(self) -> Array:
+        result: Array = self.nearness[self.system.multiple].sum(axis=1)
+        return result
+
+    def _second_weights(self) -> Array:
+        # G[j] is the Taylor coefficient j - 1 of L_l at c_n.
+        multiple, sizes = self.system.multiple, magnitude(self._separations)
+        slopes: Array = sizes[multiple] / sizes[:, None] * self.nearness[:, multiple]
+        slopes[multiple, range(len(multiple))] = self._crowding
+        return slopes
+
+    def spill(self, reach: Array) -> Array:
+        own = reach[self.system.multiple]
+        higher_orders = np.exp(floats(own * self._crowding) / 3)
+        return apply(self.curvature * own, own * (higher_orders / 2))
+
+
+class _Scattered(Jacobian):
+    """Any N coefficients: M and G are computed as they are defined."""
+
+    def __init__(self, system: System, x: Array) -> None:
+        super().__init__(system, x)
+        self.inverse = inverses(self._matrix(x))
+
+    def _matrix(self, x: Array) -> Array:
+        return np.stack([self.system.coefficients(x, n, 1) for n in range(len(x))], axis=1)
+
+    def inverse_majorant(self) -> Array:
+        size, matrix = np.abs(self.inverse), self._matrix(-np.abs(self._x))
+        result: Array = np.einsum("ijt,jkt,klt->ilt", size, matrix, size, optimize=True)
+        return result
+
+    @cached_property
+    def _weights(self) -> list[list[Array]]:
+        """|G[2]|, |G[3]|, ... for each multiple body, as far as any driven coefficient sees."""
+        system = self.system
+        return [
+            [
+                magnitude(apply(self.inverse, system.coefficients(self._x, n, j)))
+                for j in range(2, min(system.multiplicities[n], system.driven[-1]) + 1)
+            ]
+            for n in system.multiple
+        ]
+
+    def _second_weights(self) -> Array:
+        return np.stack([weights[0] for weights in self._weights], axis=1)
+
+    def spill(self, reach: Array) -> Array:
+        total: Array = 0 * reach
+        for n, weights in zip(self.system.multiple, self._weights, strict=True):
+            mu, term = self.system.multiplicities[n], reach[n]
+            for j, weight in enumerate(weights, 2):
+                term = term * reach[n] * ((mu - j + 1) / (mu * j))
+                total = total + term * weight
+        return total

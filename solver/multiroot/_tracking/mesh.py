@@ -1,0 +1,151 @@
+"""One window of the mesh: test all its steps in a batch, split those that fail, and repeat."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from multiroot._arrays import Array, Floats, Indices, centre, matching
+from multiroot._models.patches import Patch
+from multiroot._times import Interval
+from multiroot._tracking import inclusion
+from multiroot._tracking.inclusion import Nodes
+from multiroot._tracking.routes import Route
+
+# A step that fails is cut into pieces meant to have this load, but into no more than so many.
+PIECE_LOAD = 0.7
+MOST_PIECES = 16
+
+# Splitting cannot help a step whose errors alone have this load.
+HOPELESS_BLUR = 0.5
+
+# Offsets are doubles. A window that needs finer steps ends there, and the next starts afresh.
+SHORTEST_STEP = 2.0**-44
+
+
+@dataclass(frozen=True)
+class Window:
+    """Consecutive certified steps. Step k has discs of `radius[:, k]` round node k."""
+
+    interval: Interval
+    bits: int
+    nodes: Nodes
+    radius: Array
+    load: Floats
+
+    @property
+    def end(self) -> Fraction:
+        return self.interval.time(self.nodes.offsets[-1])
+
+    def locate(self, offsets: Floats) -> tuple[Indices, Array]:
+        """The step that holds each offset, and a guess at the positions there."""
+        steps = self.nodes.offsets[1:-1].searchsorted(offsets)
+        return steps, _chord(self.nodes, steps, steps + 1, offsets)
+
+    def holds(self, steps: Indices, x: Array, error: Array) -> NDArray[np.bool_]:
+        """Whether positions of any precision lie in the discs of `steps`."""
+        centres, radius = self.nodes.x.take(steps, axis=1), self.radius.take(steps, axis=1)
+        return inclusion.inside(*matching(x, error, self.bits), centres, radius)
+
+
+@dataclass(frozen=True)
+class Mesher:
+    """Refines coarse meshes on one patch.
+
+    Attributes:
+        budget: The most nodes that a window may have.
+        drift: How far from the curve the coefficients may be, for the steps to hold.
+        collides: Tells the positions at which the mesh must end, if there can be any.
+        resolution: The length, in offsets, of the step that leads to those.
+    """
+
+    route: Route
+    patch: Patch
+    bits: int
+    budget: int
+    drift: Array | None
+    collides: Callable[[Array], NDArray[np.bool_]] | None
+    resolution: float
+
+    def refine(self, nodes: Nodes) -> tuple[Window | None, float | None]:
+        """The certified part of a mesh, if any, and the length of the step that cut it short."""
+        left = np.arange(len(nodes.offsets) - 1)
+        right = left + 1
+        horizon, obstacle = np.inf, None
+        done: list[tuple[Indices, Indices, Array, Floats]] = []
+        while len(left):
+            starts, ends = nodes.take(left), nodes.take(right)
+            lengths = ends.offsets - starts.offsets
+            load, blur, radius, arrives = inclusion.certify(
+                self.route.system, self.patch, starts, ends, self.drift
+            )
+            stuck = np.where(load < 1, ~arrives, ~(blur < HOPELESS_BLUR))
+            if self.collides:
+                stuck |= self.collides(starts.x) & (starts.offsets > 0)
+                load[self.collides(ends.x) & (lengths > self.resolution)] = np.inf
+            passed = load < 1
+            done.append((left[passed], right[passed], radius[:, passed], load[passed]))
+            pieces = np.where(passed, 0, np.fmin(np.ceil(load / PIECE_LOAD), MOST_PIECES))
+            stuck |= ~passed & (lengths < SHORTEST_STEP)
+            stuck |= pieces.cumsum() > max(self.budget - len(nodes.offsets), MOST_PIECES)
+            if stuck.any():
+                first = stuck.argmax()
+                horizon, obstacle = starts.offsets[first], lengths[first]
+                pieces[first:] = 0
+            (failed,) = pieces.nonzero()
+            if not len(failed):
+                break
+            nodes, left, right = self._split(nodes, left[failed], right[failed], pieces[failed])
+        return self._window(nodes, done, horizon), obstacle
+
+    def _split(
+        self, nodes: Nodes, left: Indices, right: Indices, pieces: Floats
+    ) -> tuple[Nodes, Indices, Indices]:
+        """The nodes with new ones after them, and the ends of the new steps, in order of time."""
+        counts = pieces.astype(int)
+        last = counts.cumsum() - 1
+        parent = np.arange(len(counts)).repeat(counts)
+        position = np.arange(len(parent)) - (last + 1 - counts)[parent]
+        (inner,) = position.nonzero()
+        owner = parent[inner]
+        before, after = left[owner], right[owner]
+        start = nodes.offsets[before]
+        offsets = start + (nodes.offsets[after] - start) * (position[inner] / pieces[owner])
+        y = self.patch.sample(self.patch.interval.at(offsets))
+        new = offsets, *self.route.bodies(y, _chord(nodes, before, after, offsets))
+
+        starts = left[parent]
+        starts[inner] = np.arange(len(nodes.offsets), len(nodes.offsets) + len(inner))
+        ends = np.concatenate([starts[1:], right[-1:]])
+        ends[last] = right
+        return (
+            Nodes(*(np.concatenate(pair, axis=-1) for pair in zip(nodes, new, strict=True))),
+            starts,
+            ends,
+        )
+
+    def _window(
+        self, nodes: Nodes, done: list[tuple[Indices, Indices, Array, Floats]], horizon: float
+    ) -> Window | None:
+        left, right, radius, load = (
+            np.concatenate(part, axis=-1) for part in zip(*done, strict=True)
+        )
+        starts = nodes.offsets[left]
+        order = starts.argsort(kind="stable")[: np.count_nonzero(starts < horizon)]
+        if not len(order):
+            return None
+        chain = nodes.take(np.concatenate([left[order], right[order[-1:]]]))
+        return Window(
+            self.patch.interval, self.bits, chain, radius.take(order, axis=1), load[order]
+        )
+
+
+def _chord(nodes: Nodes, left: Indices, right: Indices, offsets: Floats) -> Array:
+    """Positions on the straight lines between nodes."""
+    start, x = nodes.offsets[left], nodes.x.take(left, axis=1)
+    share = (offsets - start) / (nodes.offsets[right] - start)
+    return centre(x + (nodes.x.take(right, axis=1) - x) * share)

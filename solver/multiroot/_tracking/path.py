@@ -1,0 +1,129 @@
+"""The windows from a starting point in one direction of time, laid as they are needed."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+
+from multiroot._arrays import DOUBLE
+from multiroot._errors import IncompleteError
+from multiroot._tracking.approach import Closest
+from multiroot._tracking.mesh import Window
+from multiroot._tracking.tracker import Frontier, Tracker
+
+# Work is counted in steps of one body in doubles. A step in balls takes about so many times the
+# time, and rather less than that many times the memory.
+BALL_COST = 20
+
+# After this much work, the rate of progress is known well enough to refuse a span that is too long.
+PILOT_WORK = 60_000
+
+# Windows worth this much work stay in memory, about 20 MB. An older one is laid again if needed.
+KEPT_WORK = 400_000
+
+
+class Path:
+    """Certified windows from `start` towards `end`.
+
+    Attributes:
+        frontier: The end of those laid so far.
+        steps: Their number of steps; `bits` is their highest precision.
+    """
+
+    def __init__(
+        self, tracker: Tracker, start: Frontier, end: Fraction, on_window: Callable[[], None]
+    ) -> None:
+        self.tracker = tracker
+        self.start = start.time
+        self.end = end
+        self.direction = 1 if end > start.time else -1
+        self.frontier = start
+        self.steps = 0
+        self.bits = DOUBLE
+        self.closest = Closest(tracker.route, tracker.curve)
+        self._on_window = on_window
+        self._failure: IncompleteError | None = None
+        self._work = 0
+        self._recipes: list[tuple[Frontier, Fraction]] = []
+        self._distances: list[Fraction] = []
+        self._totals: list[int] = []
+        self._kept: dict[int, Window] = {}
+        self._kept_work = 0
+
+    def distance(self, time: Fraction) -> Fraction:
+        """How far along the path `time` lies."""
+        return (time - self.start) * self.direction
+
+    def reaches(self, time: Fraction) -> bool:
+        return self.distance(time) <= self.distance(self.frontier.time)
+
+    def track_to(self, stop: Fraction, *, pilot: bool = False) -> None:
+        """Lay windows up to exactly `stop`, or refuse as soon as that shows itself too far.
+
+        A `pilot` goes only as far as it takes to know.
+        """
+        while not self.reaches(stop):
+            if self._work >= PILOT_WORK:
+                self._require_within_reach(stop)
+                if pilot:
+                    return
+            self._extend(stop)
+
+    def index_at(self, time: Fraction) -> int:
+        """The number of the window that holds `time`."""
+        while not (self._distances and self.reaches(time)):
+            self._extend(self.end)
+        return bisect_left(self._distances, self.distance(time))
+
+    def window(self, index: int) -> Window:
+        if index not in self._kept:
+            self._keep(index, self.tracker.advance(*self._recipes[index])[0])
+        return self._kept[index]
+
+    def windows(self) -> Iterator[Window]:
+        """Those laid so far."""
+        return map(self.window, range(len(self._recipes)))
+
+    def _extend(self, stop: Fraction) -> None:
+        if self._failure is not None:
+            raise self._failure
+        limits = self.tracker.limits
+        try:
+            window, frontier = self.tracker.advance(self.frontier, stop)
+            if self.steps + len(window.load) > limits.steps:
+                raise limits.too_long(stop)
+        except IncompleteError as failure:
+            self._failure = failure
+            raise
+        self._keep(len(self._recipes), window)
+        self._recipes.append((self.frontier, stop))
+        self.frontier = frontier
+        self.steps += len(window.load)
+        self.bits = max(self.bits, window.bits)
+        self._work += _work(window)
+        self._distances.append(self.distance(frontier.time))
+        self._totals.append(self.steps)
+        self.closest.consider(window)
+        self._on_window()
+
+    def _keep(self, index: int, window: Window) -> None:
+        while self._kept and self._kept_work > KEPT_WORK:
+            self._kept_work -= _work(self._kept.pop(next(iter(self._kept))))
+        self._kept[index] = window
+        self._kept_work += _work(window)
+
+    def _require_within_reach(self, stop: Fraction) -> None:
+        """Project the steps to `stop`, if the two halves of the way so far show a steady pace."""
+        middle = bisect_left(self._totals, self.steps // 2, hi=len(self._totals) - 1) - 1
+        if middle < 0:
+            return
+        early = self._totals[middle] / self._distances[middle]
+        late = (self.steps - self._totals[middle]) / (self._distances[-1] - self._distances[middle])
+        steps = min(early, late) * self.distance(stop)
+        if late > early / 2 and steps > self.tracker.limits.steps:
+            raise self.tracker.limits.too_long(stop, steps)
+
+
+def _work(window: Window) -> int:
+    return window.radius.size * (BALL_COST if window.bits > DOUBLE else 1)

@@ -1,0 +1,194 @@
+"""From one window to the next: its length, its precision, and whether there can be one."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+from flint import arb
+
+from multiroot._arrays import DOUBLE, Array, cast, floats, magnitude, matching, working_precision
+from multiroot._effort import Limits
+from multiroot._models.curve import Curve
+from multiroot._models.patches import Patch, Sample
+from multiroot._times import Interval, shortened
+from multiroot._tracking.inclusion import Nodes, blur_at
+from multiroot._tracking.mesh import Mesher, Window
+from multiroot._tracking.routes import Route
+from multiroot._tracking.seeds import SHORT_MESH, seeds
+from multiroot._tracking.singularities import TIME_DIGITS, Watch
+
+# The load that a window's first mesh aims at. It is a survey: most of its steps will be split.
+COARSE_LOAD = 2.5
+
+# From one window to the next, the first mesh's steps and their number grow by at most these factors.
+STRIDE_GROWTH = 16
+COUNT_GROWTH = 4
+
+# The entries of M in one window, which bounds its memory; and the nodes it may have in any case.
+WINDOW_ENTRIES = 2**16
+LEAST_BUDGET = 96
+
+# In balls, a batch saves little and a mesh that is thrown away costs much.
+BALL_COUNT = 32
+
+# A window starts at a precision at which errors, or errors and drift, have at most these loads.
+# Both are well under `mesh.HOPELESS_BLUR`, so that it is sure to advance.
+CLEAR_BLUR = 1 / 64
+CLEAR_DRIFT = 1 / 4
+
+# While steps are below this part of the time since t0, the configuration counts as no smaller than
+# it was before. Otherwise bodies that all fall into the origin together would never collide.
+COLLAPSE_STEP = Fraction(1, 10**12)
+
+# A pole is looked for this many steps ahead, but no further than this part of the time since t0.
+POLE_STEPS = 256
+POLE_REACH = Fraction(1, 1024)
+
+
+class DriftError(ArithmeticError):
+    """The drift is too large for any step."""
+
+
+@dataclass(frozen=True)
+class Frontier:
+    """The end of what is tracked, with all that the next window depends on.
+
+    Attributes:
+        x: The positions, as a column; `error` is theirs.
+        stride: The length of the steps in the next window's first mesh; `count` is their number.
+        size: The least size that the configuration counts as having.
+        wary: Whether to look for a singularity and choose the precision anew before going on.
+    """
+
+    time: Fraction
+    x: Array
+    error: Array
+    stride: Fraction
+    count: int
+    bits: int = DOUBLE
+    size: arb = arb(0)  # noqa: RUF009
+    wary: bool = False
+
+
+@dataclass(frozen=True)
+class Tracker:
+    """Lays windows that hold for all coefficients within `drift` of the curve."""
+
+    route: Route
+    curve: Curve
+    watch: Watch
+    limits: Limits
+    drift: Array | None = None
+
+    @property
+    def budget(self) -> int:
+        """The most nodes in a window."""
+        return max(LEAST_BUDGET, WINDOW_ENTRIES // len(self.route.system.driven) ** 2)
+
+    def start(self, x: Array, end: Fraction) -> Frontier:
+        """The frontier at t0, where the bodies are the balls `x`."""
+        stride = shortened(abs(end - self.watch.t0) / (2 * SHORT_MESH))
+        if self.curve.time_scale is not None:
+            stride = min(stride, self.curve.time_scale / 4)
+        error = magnitude(x) * arb(2) ** -self.watch.bits
+        return Frontier(self.watch.t0, x, error, stride, self.budget // 6)
+
+    def advance(self, frontier: Frontier, stop: Fraction) -> tuple[Window, Frontier]:
+        """The next window towards `stop`, and the frontier at its end."""
+        while True:
+            if frontier.wary:
+                frontier = replace(frontier, bits=self._precision(frontier, stop))
+            remaining = stop - frontier.time
+            count = min(frontier.count, math.ceil(abs(remaining) / frontier.stride))
+            if frontier.bits > DOUBLE:
+                count = min(count, BALL_COUNT)
+            interval = _ahead(frontier.time, stop, count * frontier.stride)
+            with working_precision(frontier.bits):
+                window, obstacle = self._lay(frontier, interval, count)
+                if window is not None:
+                    return window, self._after(frontier, window, count, obstacle)
+            stride = shortened(abs(interval.span) * Fraction(obstacle or 1 / count) / 8)
+            frontier = replace(frontier, stride=stride, count=SHORT_MESH, wary=True)
+
+    def _lay(
+        self, frontier: Frontier, interval: Interval, count: int
+    ) -> tuple[Window | None, float | None]:
+        bits, patch = frontier.bits, self.curve.patch(interval, frontier.bits)
+        nodes = self._survey(frontier, patch, bits, np.arange(count + 1) / count)
+        if nodes is None or len(nodes.offsets) == 1:
+            return None, None
+        # Doubles cannot hold bodies close enough to collide.
+        watched = bits > DOUBLE and len(nodes.x) > 1
+        collides = partial(self.watch.collides, size=frontier.size) if watched else None
+        elapsed = abs(frontier.time - self.watch.t0) + abs(interval.span)
+        resolution = float(min(1, elapsed / abs(interval.span) / 10 ** (TIME_DIGITS + 1)))
+        mesher = Mesher(
+            self.route, patch, bits, self.budget, self._drift(bits), collides, resolution
+        )
+        window, obstacle = mesher.refine(nodes)
+        return window, obstacle or (None if len(nodes.offsets) > count else 1 / count)
+
+    def _survey(self, frontier: Frontier, patch: Patch, bits: int, offsets: Array) -> Nodes | None:
+        """Nodes at the first few or all of `offsets`; None if the first is not the frontier."""
+        y = patch.sample(patch.interval.at(offsets))
+        start, start_error = matching(frontier.x, frontier.error, bits)
+        guess = seeds(self.route, y, start)
+        count = guess.shape[1]
+        x, error = self.route.bodies(Sample(y.value[:, :count], y.majorant[:, :count]), guess)
+        same = magnitude(x[:, :1] - start) <= 2 * (error[:, :1] + start_error)
+        return Nodes(offsets[:count], x, error) if same.all() else None
+
+    def _precision(self, frontier: Frontier, stop: Fraction) -> int:
+        """The precision for the next window, if the motion goes on: at most one rung lower."""
+        time, system = frontier.time, self.route.system
+        reach = min(POLE_STEPS * frontier.stride, POLE_REACH * abs(time - self.watch.t0))
+        with working_precision(max(frontier.bits, self.watch.bits)):
+            x = cast(frontier.x, self.watch.bits)
+            self.watch.require_regular(x, frontier.size, _ahead(time, stop, reach), frontier.stride)
+        interval = _ahead(time, stop, frontier.stride)
+        if self.curve.lost_bits(interval) > self.limits.bits:
+            raise self.limits.too_fine(time)
+        bits = frontier.bits // 2 if frontier.bits >= 256 else DOUBLE
+        while True:
+            with working_precision(bits):
+                node = self._survey(frontier, self.curve.patch(interval, bits), bits, np.zeros(1))
+                if node is not None and blur_at(system, node)[0] < CLEAR_BLUR:
+                    drift = self._drift(bits)
+                    if drift is not None and not blur_at(system, node, drift)[0] < CLEAR_DRIFT:
+                        raise DriftError
+                    return bits
+            bits = self.limits.above(bits, 2 * bits, time)
+
+    def _drift(self, bits: int) -> Array | None:
+        return floats(self.drift) if self.drift is not None and bits == DOUBLE else self.drift
+
+    def _after(
+        self, before: Frontier, window: Window, count: int, obstacle: float | None
+    ) -> Frontier:
+        """The frontier at the end of `window`, with steps like its last ones."""
+        offsets, span = window.nodes.offsets, abs(window.interval.span)
+        recent = 1 + len(window.load) // 4
+        length, load = offsets[-1] - offsets[-1 - recent], window.load[-recent:].sum()
+        stride = STRIDE_GROWTH * before.stride
+        if load > 0:
+            stride = min(stride, span * Fraction(length) * Fraction(COARSE_LOAD) / Fraction(load))
+        if obstacle is None:
+            count = COUNT_GROWTH * before.count
+        else:
+            stride = min(stride, span * Fraction(obstacle) / 2)
+            count = max(SHORT_MESH, math.ceil(2 * count * offsets[-1]))
+        x, error, size = window.nodes.x[:, -1:].copy(), window.nodes.error[:, -1:].copy(), arb(0)
+        if stride < COLLAPSE_STEP * abs(window.end - self.watch.t0):
+            size = max(before.size, arb(magnitude(x).max()))
+        wary = obstacle is not None or window.bits > DOUBLE
+        count = min(count, self.budget // 6)
+        return Frontier(window.end, x, error, shortened(stride), count, window.bits, size, wary)
+
+
+def _ahead(time: Fraction, stop: Fraction, length: Fraction) -> Interval:
+    """From `time` towards `stop`, for at most `length`."""
+    return Interval(time, max(-length, min(length, stop - time)))
