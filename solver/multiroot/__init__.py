@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from multiroot._errors import (
     AccuracyError,
     CollisionError,
+    IncompleteError,
     InputError,
     MissingExtraError,
     MultirootError,
@@ -21,10 +22,16 @@ if TYPE_CHECKING:
     from multiroot._input.load import load
     from multiroot._input.presets import preset_text, presets
     from multiroot._input.problem import Problem
+    from multiroot._models.protocol import Model
     from multiroot._motion.equations import equations
     from multiroot._motion.numeric import RightHandSide, right_hand_side
     from multiroot._paper.explain import explain
     from multiroot._paper.explanation import Explanation
+    from multiroot._period.period import period
+    from multiroot._period.periods import Periods
+    from multiroot._solution import Approach, Report, Solution
+    from multiroot._solve import solve, stream
+    from multiroot._stream import Stream
     from multiroot._verify.verification import Verification
     from multiroot._verify.verify import verify
 
@@ -36,6 +43,7 @@ _HOMES = {
     "load": "_input.load",
     "presets": "_input.presets",
     "preset_text": "_input.presets",
+    "Model": "_models.protocol",
     "Solution": "_solution",
     "Report": "_solution",
     "Approach": "_solution",
@@ -43,7 +51,7 @@ _HOMES = {
     "stream": "_solve",
     "Stream": "_stream",
     "period": "_period.period",
-    "Periods": "_period.period",
+    "Periods": "_period.periods",
     "equations": "_motion.equations",
     "right_hand_side": "_motion.numeric",
     "RightHandSide": "_motion.numeric",
@@ -56,22 +64,32 @@ _HOMES = {
 
 __all__ = [
     "AccuracyError",
+    "Approach",
     "CollisionError",
     "Explanation",
+    "IncompleteError",
     "InputError",
     "MissingExtraError",
+    "Model",
     "MultirootError",
+    "Periods",
     "Problem",
+    "Report",
     "RightHandSide",
     "SingularityError",
+    "Solution",
+    "Stream",
     "Verification",
     "equations",
     "explain",
     "load",
+    "period",
     "plot",
     "preset_text",
     "presets",
     "right_hand_side",
+    "solve",
+    "stream",
     "verify",
 ]
 

@@ -50,6 +50,14 @@ def to_fraction(value: arb) -> Fraction:
     return int(mantissa) * Fraction(2) ** int(exponent)
 
 
+def to_float(value: Fraction) -> float:
+    """The nearest double, or an infinity."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
 def log2(value: Fraction) -> int:
     """The base-2 logarithm of a non-zero `abs(value)`, to within one."""
     return value.numerator.bit_length() - value.denominator.bit_length()

@@ -12,12 +12,16 @@ from multiroot._effort import Limits
 from multiroot._errors import InputError
 from multiroot._expressions.constants import ball, fraction
 from multiroot._input.problem import Problem, Value
+from multiroot._models.closed_form import DECISIVE_BITS
 from multiroot._models.curve import Curve
 from multiroot._tracking.jacobian import System
 from multiroot._tracking.path import Path
 from multiroot._tracking.routes import route_for
 from multiroot._tracking.singularities import Watch
 from multiroot._tracking.tracker import Tracker
+
+# The length of a path that serves t0 alone. As a double it rounds to nothing.
+INSTANT = Fraction(1, 2**1100)
 
 
 class Engine:
@@ -45,20 +49,28 @@ class Engine:
         rows = self.definition.initial[:2]
         return [objects(ball(value, bits) for value in row)[:, None] for row in rows]
 
-    def path(self, end: Fraction, on_window: Callable[[], None] = lambda: None) -> Path:
+    def path(self, end: Fraction, on_window: Callable[[], None] | None = None) -> Path:
         """The path from t0 towards `end`, with nothing tracked yet."""
+        end = end + INSTANT if end == self.t0 else end
         with working_precision(self._tracker.watch.bits):
             start = self._tracker.start(self.initial_data[0], end)
         return Path(self._tracker, start, end, on_window)
 
-    def claimed_period(self, value: Value | None) -> Fraction | None:
+    def claimed(self, value: Value | None) -> Fraction | None:
         """The user's word for the model's period, as a number."""
         if value is None:
             return None
         try:
-            (period,) = self._problem._times([value], self.time_bits)
+            (period,) = self._problem._times([value], self.time_bits + DECISIVE_BITS)
         except InputError as error:
             raise InputError(f"--model-period: {str(error).partition(': ')[2]}") from None
         if period <= 0:
             raise InputError("--model-period: the period must be positive")
         return period
+
+
+def require_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"expected a Problem, not {type(problem).__name__}; make one with multiroot.load"
+        )

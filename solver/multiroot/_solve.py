@@ -11,7 +11,7 @@ import numpy as np
 
 from multiroot._arrays import Array
 from multiroot._effort import MAX_STEPS, Limits, require_whole
-from multiroot._engine import Engine
+from multiroot._engine import Engine, require_problem
 from multiroot._errors import IncompleteError, InputError
 from multiroot._input.problem import Problem, Value
 from multiroot._limits import MAX_DIGITS, MAX_LISTED_DEGREE
@@ -78,7 +78,7 @@ def solve(
     chunks: list[Solution] = []
     try:
         for chunk in rows:
-            chunks.append(chunk)  # noqa: PERF402
+            chunks.append(chunk)
     except IncompleteError as error:
         error.partial = _joined(chunks or [rows._empty()])
         raise
@@ -121,18 +121,11 @@ def stream(
     if digits is None and any(abs(time) > sys.float_info.max for time in ends):
         raise InputError("a time is too large for a double; ask for --digits 17")
     solver = RowSolver(engine.route, engine.curve, limits, velocities, coefficients, digits)
-    claimed = engine.claimed_period(model_period)
+    claimed = engine.claimed(model_period)
     with naming(problem._source):
         if method == "paper":
             solver.restate = _literally(engine, digits or 16)
         return Stream(engine, solver, plan, claimed, progress, problem._source)
-
-
-def require_problem(problem: object) -> None:
-    if not isinstance(problem, Problem):
-        raise InputError(
-            f"expected a Problem, not {type(problem).__name__}; make one with multiroot.load"
-        )
 
 
 def _literally(engine: Engine, digits: int) -> Callable[[Fraction, Array], tuple[list[Any], float]]:

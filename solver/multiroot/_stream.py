@@ -29,9 +29,6 @@ FOLDING_PHASE = 200
 # where it changes nothing.
 FOLDING_BITS = 384
 
-# The length of the path that serves a request for t0 alone. It rounds to nothing as a double.
-INSTANT = Fraction(1, 2**1100)
-
 
 class Stream:
     """The rows of a trajectory, computed as they are asked for. `stream` makes one.
@@ -111,7 +108,7 @@ class Stream:
         """Track one side far enough to refuse bad initial data, or a span that is too long."""
         engine, scale = self._engine, self._engine.curve.time_scale
         legs = [leg for leg in self._schedule.legs if leg.direction == direction]
-        span = max(abs(leg.times.exact(-1) - engine.t0) for leg in legs) or INSTANT
+        span = max(abs(leg.times.exact(-1) - engine.t0) for leg in legs)
         path = engine.path(engine.t0 + direction * span, self._tell_progress)
         side = self._sides[direction] = Side(self._solver, path, engine.initial_data)
         try:
@@ -123,7 +120,7 @@ class Stream:
                 bits = FOLDING_BITS + engine.time_bits + max(0, log2(span / (scale or span)))
                 found = spectrum(engine.curve, engine.t0, direction, claimed_period, bits)
                 if found.period is not None and span > 2 * found.period:
-                    side.cycle = find_cycle(path, found, self._tell_progress)
+                    side.cycle = find_cycle(path, found)
             if side.cycle is None:
                 path.track_to(path.end, pilot=True)
         except TooLongError as refusal:

@@ -117,7 +117,7 @@ class Reader:
             if max(len(forcing), term.power) > MAX_FORCING_TERMS:
                 raise InputError(
                     f"written out, the forcing passes the limit of {MAX_FORCING_TERMS} on its "
-                    "terms or on its powers of t; simplify it, or supply the closed form in solution"
+                    "terms or on its powers of t; simplify it, or give the closed form in solution"
                 )
         return Affine(
             {key: weight for key, weight in totals.items() if not self._is_zero(weight)},

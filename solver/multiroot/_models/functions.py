@@ -50,9 +50,9 @@ def bind(tree: Expression, initial: Values) -> Callable[[Values], Any]:
 def branch_cuts(tree: Expression, initial: Values) -> Iterator[Operation]:
     """The roots, logarithms and fractional powers of something that varies."""
     if isinstance(tree, Operation):
-        if tree.operator in ("sqrt", "log", "^") and varies(tree.operands[0]):
-            if tree.operator != "^" or _whole_power(tree, initial) is None:
-                yield tree
+        fractional = tree.operator == "^" and _whole_power(tree, initial) is None
+        if (fractional or tree.operator in ("sqrt", "log")) and varies(tree.operands[0]):
+            yield tree
         for operand in tree.operands:
             yield from branch_cuts(operand, initial)
 

@@ -10,7 +10,6 @@ the remaining transients of this one, and so for every later turn as well.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import count
@@ -30,7 +29,7 @@ LIFETIMES = 2
 
 @dataclass(frozen=True)
 class Cycle:
-    """After `turns` periods of the model along `path`, body n is where body `successor[n]` began."""
+    """After `turns` model periods along `path`, body n is where body `successor[n]` began."""
 
     path: Path
     period: Fraction
@@ -50,8 +49,8 @@ class Cycle:
         return orbit
 
 
-def find_cycle(path: Path, spectrum: Spectrum, on_window: Callable[[], None]) -> Cycle | None:
-    """The cycle of a periodic or asymptotically periodic motion, if it closes before the path ends."""
+def find_cycle(path: Path, spectrum: Spectrum) -> Cycle | None:
+    """The cycle of a motion that is or becomes periodic, if it closes before the path ends."""
     assert spectrum.period is not None
     if spectrum.decay is None:
         return _close(path, spectrum.period)
@@ -61,8 +60,9 @@ def find_cycle(path: Path, spectrum: Spectrum, on_window: Callable[[], None]) ->
         with working_precision(128):
             tracker = replace(path.tracker, drift=spectrum.drift(waited))
         try:
-            trial = Path(tracker, replace(path.frontier, wary=True), path.end, on_window)
-            return _close(trial, spectrum.period)
+            return _close(
+                Path(tracker, replace(path.frontier, wary=True), path.end), spectrum.period
+            )
         except DriftError:
             waited += shortened(max(LIFETIMES / spectrum.decay, waited / 2))
     return None

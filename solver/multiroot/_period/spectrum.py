@@ -46,7 +46,7 @@ class Spectrum:
         return min(rates, default=None)
 
     def drift(self, elapsed: Fraction) -> Array:
-        """As a column, how far y can differ between times from `elapsed` on, whole periods apart."""
+        """As a column, how far y can differ between times whole periods apart, after `elapsed`."""
         return objects(
             2 * sum((_largest(term, from_fraction(elapsed)) for term in row), arb(0))
             for row in self.transients

@@ -20,7 +20,7 @@ from multiroot._rows.precision import POSITION_TOLERANCE, VELOCITY_TOLERANCE
 from multiroot._times import Times, Uniform
 from multiroot._tracking.mesh import Window
 
-# The rows in a block. What fails in large blocks is tried in small ones, and then solved row by row.
+# The rows in a block. What fails in large blocks is tried in small ones, then solved row by row.
 BLOCK_SIZES = (1024, 128)
 
 # A singularity is at least five steps away, so over three steps each sample adds about one digit.

@@ -6,12 +6,12 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from multiroot._arrays import Array
 from multiroot._errors import AccuracyError
-from multiroot._period.cycle import Cycle
 from multiroot._rows import dense
 from multiroot._rows.output import Rows, for_output
 from multiroot._rows.precision import RowSolver
@@ -19,7 +19,10 @@ from multiroot._times import Times
 from multiroot._tracking.mesh import Window
 from multiroot._tracking.path import Path
 
-# The numbers in a chunk of output, and the entries of M in a batch of rows that are solved together.
+if TYPE_CHECKING:
+    from multiroot._period.cycle import Cycle
+
+# The numbers in a chunk of output, and the entries of M in a batch of rows solved together.
 # The batch is meant to fit the processor's cache.
 CHUNK_NUMBERS = 2**18
 BATCH_ENTRIES = 2**15
@@ -30,10 +33,12 @@ Chunk = tuple[Times, Rows]
 class Side:
     """Rows along `path`; those past the start of `cycle`, if there is one, are folded into it."""
 
-    def __init__(self, solver: RowSolver, path: Path, initial_data: list[Array]) -> None:
+    def __init__(
+        self, solver: RowSolver, path: Path, initial_data: list[Array], cycle: Cycle | None = None
+    ) -> None:
         self.path = path
         self._initial_data = initial_data[: 1 + solver.velocities]
-        self.cycle: Cycle | None = None
+        self.cycle = cycle
         self._solver = solver
         multiplicities = solver.route.system.multiplicities
         width = len(multiplicities) * (1 + solver.velocities) + solver.coefficients * sum(

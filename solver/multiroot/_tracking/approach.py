@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from flint import arb
 
-from multiroot._arrays import Floats, magnitude, ratio, working_precision
-from multiroot._balls import from_fraction
+from multiroot._arrays import Floats, Indices, magnitude, ratio, working_precision
+from multiroot._balls import to_float
 from multiroot._models.curve import Curve
 from multiroot._polynomials import gaps
 from multiroot._solution import Approach
@@ -21,8 +21,8 @@ RIVALRY = 1.1
 RIVAL_WINDOWS = 3
 RIVAL_NODES = 8
 
-# Each round samples a bracket this often and narrows it to two of the spacings. The distance is flat
-# at its least, so five rounds give it to about ten digits, and the time to five digits of a step.
+# Each round samples a bracket this often and narrows it to two of the spacings. The distance is
+# flat at its least, so five rounds give it to ten digits, and the time to five digits of a step.
 SAMPLES = 17
 ROUNDS = 5
 
@@ -72,12 +72,11 @@ class Closest:
             firsts, seconds = np.triu_indices(len(x), 1)
             pairs = magnitude(x[firsts] - x[seconds])
             pair = int(pairs.argmin())
-        with working_precision(128):
-            time = float(from_fraction(window.interval.time(grid[winner, best[winner]])))
+        time = to_float(window.interval.time(grid[winner, best[winner]]))
         return Approach(time, (int(firsts[pair]) + 1, int(seconds[pair]) + 1), float(pairs[pair]))
 
 
-def _valleys(distances: Floats) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
+def _valleys(distances: Floats) -> Indices:
     """The nodes, in order, at the lowest local minima of `distances`, whose least is 1."""
     padded = np.concatenate([[np.inf], distances, [np.inf]])
     (nodes,) = ((distances <= np.fmin(padded[:-2], padded[2:])) & (distances < RIVALRY)).nonzero()

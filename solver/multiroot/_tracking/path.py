@@ -32,7 +32,11 @@ class Path:
     """
 
     def __init__(
-        self, tracker: Tracker, start: Frontier, end: Fraction, on_window: Callable[[], None]
+        self,
+        tracker: Tracker,
+        start: Frontier,
+        end: Fraction,
+        on_window: Callable[[], None] | None = None,
     ) -> None:
         self.tracker = tracker
         self.start = start.time
@@ -105,7 +109,8 @@ class Path:
         self._distances.append(self.distance(frontier.time))
         self._totals.append(self.steps)
         self.closest.consider(window)
-        self._on_window()
+        if self._on_window is not None:
+            self._on_window()
 
     def _keep(self, index: int, window: Window) -> None:
         while self._kept and self._kept_work > KEPT_WORK:

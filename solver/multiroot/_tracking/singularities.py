@@ -12,7 +12,8 @@ from flint import acb, arb
 from numpy.typing import NDArray
 
 from multiroot._arrays import Array, diagonal, magnitude, ratio
-from multiroot._balls import BITS_PER_DIGIT, from_fraction, log2, working_bits
+from multiroot._balls import BITS_PER_DIGIT, from_fraction, log2, to_float, working_bits
+from multiroot._effort import brief
 from multiroot._errors import AccuracyError, CollisionError, InputError, SingularityError
 from multiroot._models.curve import LEAST_BITS, Curve
 from multiroot._polynomials import gaps
@@ -73,13 +74,13 @@ class Watch:
         when = self._spell(time)
         if colliding:
             raise CollisionError(
-                f"{_names(colliding)} collide at t = {when}", _float(time), colliding
+                f"{_names(colliding)} collide at t = {when}", to_float(time), colliding
             )
         if singular:
             raise SingularityError(
                 f"the motion is singular at t = {when}: with no collision, the driven coefficients "
                 f"cease to determine {_names(singular)}",
-                _float(time),
+                to_float(time),
                 singular,
             )
 
@@ -108,8 +109,8 @@ class Watch:
     def _at_start(self, bodies: tuple[int, ...], colliding: bool) -> str:
         if colliding:
             return (
-                f"initial.x: {_names(bodies)} coincide, to within 1e-{len(str(1 // self.closeness)) - 1} "
-                "of the size of the configuration; move them apart, or ask for more --digits"
+                f"initial.x: {_names(bodies)} coincide, to within {brief(self.closeness)} of the "
+                "size of the configuration; move them apart, or ask for more --digits"
             )
         return (
             f"initial.x: the initial data is singular: there the driven coefficients do not "
@@ -136,8 +137,9 @@ class Watch:
             f"y{n}" for n, pole in zip(self.system.driven, unbounded, strict=True) if pole
         )
         return SingularityError(
-            f"the motion is singular at t = {when}: a pole of {poles} sends {_names(bodies)} to infinity",
-            _float(time),
+            f"the motion is singular at t = {when}: a pole of {poles} sends "
+            f"{_names(bodies)} to infinity",
+            to_float(time),
             bodies,
         )
 
@@ -154,7 +156,3 @@ def _numbers(found: NDArray[np.bool_]) -> tuple[int, ...]:
 def _names(bodies: tuple[int, ...]) -> str:
     *others, last = (f"x{n}" for n in bodies)
     return f"bodies {', '.join(others)} and {last}" if others else f"body {last}"
-
-
-def _float(time: Fraction) -> float:
-    return float(from_fraction(time))

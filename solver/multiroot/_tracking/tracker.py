@@ -24,7 +24,7 @@ from multiroot._tracking.singularities import TIME_DIGITS, Watch
 # The load that a window's first mesh aims at. It is a survey: most of its steps will be split.
 COARSE_LOAD = 2.5
 
-# From one window to the next, the first mesh's steps and their number grow by at most these factors.
+# From one window to the next, the coarse steps and their number grow by at most these factors.
 STRIDE_GROWTH = 16
 COUNT_GROWTH = 4
 
