@@ -129,7 +129,7 @@ def inverses(matrices: Array) -> Array:
     stack[singular] = np.eye(len(matrices))
     result = np.linalg.inv(stack) / sizes.swapaxes(1, 2)
     result[singular] = np.nan
-    return np.moveaxis(result, 0, -1)
+    return np.asarray(np.moveaxis(result, 0, -1))
 
 
 def _each(function: Callable[[Any], Any], values: Array) -> Array:

@@ -145,4 +145,5 @@ def _joined(chunks: list[Solution]) -> Solution:
         parts = [getattr(chunk, name) for chunk in chunks]
         return None if parts[0] is None else np.concatenate(parts)
 
-    return Solution(*map(column, ("t", "x", "xdot", "y", "log10_error")), chunks[0].digits)
+    columns = {name: column(name) for name in ("t", "x", "xdot", "y", "log10_error")}
+    return Solution(**columns, digits=chunks[0].digits)

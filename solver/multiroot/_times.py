@@ -83,7 +83,7 @@ class Uniform:
         high += low
         result: Floats = np.ldexp(high, exponent)
         # Near zero the two parts cancel, and too few bits are left.
-        for index in np.flatnonzero(np.abs(high) < 2.0**-HALF_BITS):
+        for index in np.flatnonzero(np.abs(high) < 2.0**-HALF_BITS).tolist():
             result[index] = self.exact(index)
         return result
 
@@ -91,7 +91,7 @@ class Uniform:
         """The number of steps from the first of these times to each."""
         if isinstance(self.rows, range):
             return np.arange(0.0, len(self.rows) * self.rows.step, self.rows.step)
-        return (self.rows - self.rows[0]).astype(float)
+        return np.asarray(self.rows - self.rows[0], dtype=float)
 
 
 @dataclass(frozen=True)

@@ -127,9 +127,8 @@ class Reader:
 
 def whole_number(value: acb) -> int | None:
     """The integer that `value` is exactly, if any."""
-    return (
-        int(value.real.unique_fmpz()) if value.imag.is_zero() and value.real.is_integer() else None
-    )
+    whole = value.real.unique_fmpz() if value.is_exact() and value.imag.is_zero() else None
+    return None if whole is None else int(whole)
 
 
 def _is_constant(term: Term) -> bool:

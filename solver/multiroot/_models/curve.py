@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from flint import acb
+from flint import acb, arb
 
 from multiroot._arrays import DOUBLE
 from multiroot._balls import from_fraction, log2, to_fraction, whole_words, working_bits
@@ -32,7 +32,7 @@ class Curve:
         self._forms: dict[int, ClosedForm] = {}
         form = self.form(LEAST_BITS)
         rates = form.rates if isinstance(form, ExponentialSum) else []
-        fastest = max((rate.abs_upper() for rate in rates), default=0)
+        fastest = max((rate.abs_upper() for rate in rates), default=arb(0))
         self.time_scale = shortened(1 / to_fraction(fastest)) if fastest > 0 else None
 
     def form(self, bits: int) -> ClosedForm:

@@ -50,7 +50,7 @@ def printable(
             lost = (size < SMALLEST_SIZE) & ~(column == 0).all(axis=0)
             # Coefficients are judged with their leading 1, so they may all round to zero.
             lost &= not (with_y and index == len(columns) - 1)
-            for row in np.flatnonzero(lost | ~np.isfinite(size)):
+            for row in np.flatnonzero(lost | ~np.isfinite(size)).tolist():
                 raise AccuracyError(
                     f"at t = {brief(times.exact(row))} the results are too "
                     f"{'small' if lost[row] else 'large'} for doubles; ask for --digits 17 "

@@ -64,7 +64,7 @@ def _legs(times: Times, t0: Fraction, direction: int) -> list[Leg]:
         return [Leg(times, direction, inward=False)]
     if (times.exact(-1) - t0) * direction <= 0:
         return [Leg(times[BACKWARDS], -direction, inward=True)]
-    split = bisect_left(range(len(times)), 0, key=lambda k: (times.exact(k) - t0) * direction)
+    split = bisect_left(range(len(times)), t0 * direction, key=lambda k: times.exact(k) * direction)
     return [
         Leg(times[:split][BACKWARDS], -direction, inward=True),
         Leg(times[split:], direction, inward=False),

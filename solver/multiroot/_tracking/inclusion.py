@@ -1,8 +1,8 @@
 """The step test: discs that hold the bodies, and no other solution, throughout a step.
 
 Take the positions c at the start of the step, and let V bound |M (y(t) - y(c))| over all of it,
-with M as in `jacobian`. The displacements d solve mu d = -M (y(t) - y(c)) + (higher orders in d). If
-mu |d| <= u makes the right side smaller than u, it maps those discs strictly into themselves. By
+with M as in `jacobian`. The displacements d solve mu d = -M (y(t) - y(c)) + (higher orders in d).
+If mu |d| <= u makes the right side smaller than u, it maps those discs strictly into themselves. By
 the Earle-Hamilton theorem it then has exactly one fixed point there, which moves continuously with
 t. So any solution found in the discs, at any time of the step, carries the right labels.
 
@@ -99,7 +99,7 @@ def blur_at(system: System, nodes: Nodes, drift: Array | None = None) -> Floats:
 
 def inside(x: Array, error: Array, centres: Array, radius: Array) -> NDArray[np.bool_]:
     """Whether all the bodies lie in their discs, errors included."""
-    result: NDArray[np.bool_] = (magnitude(x - centres) + error <= radius).all(axis=0)
+    result: NDArray[np.bool_] = np.logical_and.reduce(magnitude(x - centres) + error <= radius)
     return result
 
 

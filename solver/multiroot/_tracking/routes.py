@@ -160,7 +160,7 @@ def _iterate(
         step = centre(step)
         size = magnitude(step)
         x[:, rows], error[:, rows] = centre(x[:, rows] - step), size + noise
-        (unsettled,) = (size > noise).any(axis=0).nonzero()
+        (unsettled,) = np.logical_or.reduce(size > noise).nonzero()
         if not len(unsettled):
             break
         if 2 * len(unsettled) <= size.shape[1]:

@@ -56,7 +56,7 @@ class Watch:
 
     def collides(self, x: Array, size: arb) -> NDArray[np.bool_]:
         """Whether bodies meet at each time. `size` is the least size of the configuration."""
-        return (ratio(gaps(x), self._limit(x, size)) < 1).any(axis=0)  # type: ignore[return-value]
+        return np.asarray(ratio(gaps(x), self._limit(x, size)).min(axis=0) < 1)
 
     def require_regular(self, x: Array, size: arb, ahead: Interval, step: Fraction) -> None:
         """Raise if the motion ends at the positions `x`, at the start of `ahead`, or just after."""
@@ -85,7 +85,8 @@ class Watch:
             )
 
     def _limit(self, x: Array, size: arb) -> Array:
-        result: Array = np.maximum(magnitude(x).max(axis=0), size) * from_fraction(self.closeness)
+        largest = magnitude(x).max(axis=0, initial=size)
+        result: Array = largest * from_fraction(self.closeness)
         return result
 
     def _colliding(self, x: Array, size: arb) -> tuple[int, ...]:
