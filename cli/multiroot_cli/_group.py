@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
@@ -53,20 +55,31 @@ class Commands(click.Group):
         cure = f"Did you mean {nearest[0]!r}?" if nearest else f"Use {', '.join(COMMANDS)}."
         raise click.UsageError(f"No such command {cmd_name!r}. {cure}", ctx)
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _reporting():  # --help and --version print from here
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
+        with _reporting():
             return super().invoke(ctx)
-        except multiroot.SingularityError as error:
-            raise Singular(_message(error)) from error
-        except multiroot.AccuracyError as error:
-            raise Inaccurate(_message(error)) from error
-        except multiroot.MultirootError as error:
-            raise Failure(_message(error)) from error
-        except BrokenPipeError:
-            exit_on_closed_pipe()
-        except OSError as error:
-            place = f"{error.filename}: " if error.filename else ""
-            raise Failure(f"{place}{error.strerror or error}") from error
+
+
+@contextmanager
+def _reporting() -> Iterator[None]:
+    """Turn each failure into its message and exit status."""
+    try:
+        yield
+    except multiroot.SingularityError as error:
+        raise Singular(_message(error)) from error
+    except multiroot.AccuracyError as error:
+        raise Inaccurate(_message(error)) from error
+    except multiroot.MultirootError as error:
+        raise Failure(_message(error)) from error
+    except BrokenPipeError:
+        exit_on_closed_pipe()
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        raise Failure(f"{place}{error.strerror or error}") from error
 
 
 def _message(error: Exception) -> str:

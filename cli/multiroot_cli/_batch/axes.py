@@ -15,7 +15,11 @@ from multiroot_cli._values import positive_count, split_assignments, split_list,
 _INITIAL_VALUE = re.compile(r"x(?:d{1,3}ot)?(\d{1,9})")
 
 # The bounds keep the value within the range of a double; anything else is left to the library.
-_RATIONAL = re.compile(r"[-+]?(?:\d{1,50}/[1-9]\d{0,50}|\d{1,50}(?:\.\d{0,50})?(?:e[-+]?\d\d?)?)")
+_DECIMAL = r"\d{1,50}(?:\.\d{0,50})?(?:e[-+]?\d\d?)?"
+_FRACTION = r"\d{1,50}/[1-9]\d{0,50}"
+_LITERAL = re.compile(
+    rf"(?:([-+]?(?:{_FRACTION}|{_DECIMAL})) *(?=[-+]|$))?(?:([-+]?) *({_DECIMAL})?([ij]))?"
+)
 
 
 class Value(NamedTuple):
@@ -76,9 +80,12 @@ def _axis(name: str, text: str) -> Axis:
 
 def _between(first: str, last: str, intervals: int, index: int) -> Value:
     weight = Fraction(index, intervals)
-    if _RATIONAL.fullmatch(first) and _RATIONAL.fullmatch(last):
-        value = Fraction(first) * (1 - weight) + Fraction(last) * weight
-        return Value(str(value), str(value) if value.denominator == 1 else repr(float(value)))
+    if (start := _literal(first)) and (stop := _literal(last)):
+        real, imag = (a + (b - a) * weight for a, b in zip(start, stop, strict=True))
+        if not imag:
+            return Value(str(real), _rounded(real))
+        label = f"{_rounded(real)}{'+' if imag > 0 else ''}{_rounded(imag)}i"
+        return Value(f"{real} + ({imag})*i", label)
     terms = [
         end if share == 1 else f"({end})*{share}"
         for end, share in ((first, 1 - weight), (last, weight))
@@ -86,3 +93,17 @@ def _between(first: str, last: str, intervals: int, index: int) -> Value:
     ]
     text = " + ".join(terms)
     return Value(text, text)
+
+
+def _literal(text: str) -> tuple[Fraction, Fraction] | None:
+    """The parts of a plain number, such as `1/3` or `2-0.5i`, whose range can have plain labels."""
+    if not (match := _LITERAL.fullmatch(text)):
+        return None
+    real, sign, imag, unit = match.groups()
+    if unit == "j" and not imag:  # a parameter
+        return None
+    return Fraction(real or 0), Fraction(f"{sign}{imag or 1}" if unit else 0)
+
+
+def _rounded(value: Fraction) -> str:
+    return repr(float(value)).removesuffix(".0")
