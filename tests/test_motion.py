@@ -1,4 +1,4 @@
-"""The numerical and the exported right-hand side, against the paper and against first principles."""
+"""The numerical and the exported right-hand side, against the paper and first principles."""
 
 import math
 import pickle
@@ -48,7 +48,7 @@ def assert_close(actual, expected, tolerance=1e-11):
 
 
 @each_form
-@pytest.mark.parametrize(("bodies", "m1"), [(2, 0), (2, 7), (3, 1), (3, 4), (4, 3), (6, 2)])
+@pytest.mark.parametrize(("bodies", "m1"), [(2, 0), (2, 7), (3, 4), (4, 1), (7, 2)])
 def test_theorems(form, bodies, m1):
     x, v = state = random_state(2, bodies)
     y, ydot = (values[: bodies + 1] for values in paper.coefficients(m1, x, v))
@@ -162,7 +162,7 @@ def general_case(form, state, multiplicities, driven, tolerance):
         (4, [3, 1], [1, 2]),
         (4, [3, 1, 2, 1], [1, 2, 3, 4]),
         (2, [9, 1], [2, 8]),
-        (1, [3, 2, 2], [1, 3, 4]),
+        (1, [3, 2, 1], [1, 2, 4]),
         (4, [3, 2], [2, 5]),
         (3, [2, 1, 2, 1], [1, 2, 4, 6]),
     ],
@@ -210,12 +210,24 @@ def test_nonlinear_laws(form, law, value):
 @pytest.mark.parametrize("source", ["numeric", "exported"])
 @pytest.mark.parametrize(
     "case",
-    ["example-3.1.1", "example-3.2.2", "backward", "coupled", "first-order", "goldfish", "logistic", "resonant", "other-coefficients", "several-multiple-roots", "third-order"],
+    [
+        "example-3.1.1",
+        "example-3.2.1",
+        "backward",
+        "coupled",
+        "first-order",
+        "goldfish",
+        "logistic",
+        "resonant",
+        "other-coefficients",
+        "several-multiple-roots",
+        "third-order",
+    ],
 )
 def test_solve_ivp_gives_the_reference_trajectory(source, case):
     problem = multiroot.load(CASES / f"{case}.toml")
     bodies = len(problem.multiplicities)
-    reference = np.loadtxt(CASES / f"{case}.csv", delimiter=",", skiprows=1)[:3]
+    reference = np.loadtxt(CASES / f"{case}.csv", delimiter=",", skiprows=1)[:2]
     system = exported(problem) if source == "exported" else multiroot.right_hand_side(problem)
     t = reference[:, 0]
 

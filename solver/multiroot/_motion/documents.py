@@ -17,6 +17,7 @@ from multiroot._motion.system import System
 from multiroot._motion.vocabulary import M1, Name, exact_value
 
 _WIDTH = 88
+_LATEX_WIDTH = 72  # about the text width of the article class
 _READING_ORDER = "GRFHUQDACyTS"  # a quantity comes before those that it uses
 
 _MODULE = '''\
@@ -60,9 +61,9 @@ def latex(system: System, problem: Problem) -> str:
     def display(equations: list[Equation]) -> str:
         rows = []
         for left, terms in equations:
-            right = " \\\\\n&\\quad ".join(wrapped(printer, terms, _WIDTH))
+            right = " \\\\\n&\\quad ".join(wrapped(printer, terms, _LATEX_WIDTH))
             if left.is_Add:
-                head = " \\\\\n&".join(wrapped(printer, left.as_ordered_terms(), _WIDTH))
+                head = " \\\\\n&".join(wrapped(printer, left.as_ordered_terms(), _LATEX_WIDTH))
                 rows.append(f"&{head} \\\\\n&\\quad = {right}")
             else:
                 rows.append(f"{printer.show(left)} &= {right}")

@@ -11,69 +11,73 @@ For the driven coefficients y_1..y_N the matrix has an explicit inverse.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from math import comb
 from typing import Any
 
+# The binomial coefficient in the kind of number at hand, for a top of either sign.
 Binomial = Callable[[Any, int], Any]
 
 
-def integer_binomial(top: int, count: int) -> int:
-    """The binomial coefficient, for a `top` of either sign."""
-    return comb(top, count) if top >= 0 else (1 - count % 2 * 2) * comb(count - top - 1, count)
-
-
 def product_coefficients(
-    x: Sequence[Any],
-    exponents: Sequence[Any],
-    indices: Sequence[int],
-    binomial: Binomial = integer_binomial,
-) -> list[Any]:
-    """The coefficients of w^j in prod (1 - x_n w)^exponent_n, for the ascending `indices` j."""
+    exponents: Sequence[Any], indices: Sequence[int], binomial: Binomial
+) -> Callable[[Sequence[Any]], list[Any]]:
+    """From x to the coefficients of w^j in prod (1 - x_n w)^exponent_n, for ascending `indices`."""
     last = indices[-1]
+    degrees = [min(e, last) if isinstance(e, int) and e >= 0 else last for e in exponents]
 
-    def degree(n: int) -> int:
-        exponent = exponents[n]
-        return min(exponent, last) if isinstance(exponent, int) and exponent >= 0 else last
-
-    def factor(n: int, powers: Iterable[int]) -> dict[int, Any]:
-        return {k: (-x[n]) ** k * binomial(exponents[n], k) for k in powers}
+    def factor(n: int, powers: Iterable[int]) -> list[tuple[int, Any]]:
+        return [(k, (-1) ** k * binomial(exponents[n], k)) for k in powers]
 
     # The longest factor comes last, and only the terms that count are formed, so that the cost
     # does not grow with the multiplicity of one body.
-    *short, longest = sorted(range(len(x)), key=degree)
-    series: list[Any] = [1]
-    for n in short:
-        product = series + [0] * min(degree(n), last + 1 - len(series))
-        for k, term in factor(n, range(1, degree(n) + 1)).items():
-            for i, coefficient in enumerate(series[: last + 1 - k]):
-                product[i + k] += coefficient * term
-        series = product
-    windows = [range(max(0, j + 1 - len(series)), min(j, degree(longest)) + 1) for j in indices]
-    terms = factor(longest, set().union(*windows))
-    return [
-        sum(series[j - k] * terms[k] for k in window)
-        for j, window in zip(indices, windows, strict=True)
-    ]
+    *others, longest = sorted(range(len(degrees)), key=degrees.__getitem__)
+    short = [(n, factor(n, range(1, degrees[n] + 1))) for n in others if degrees[n]]
+    reach = sum(degrees[n] for n in others)
+    windows = [range(max(0, j - reach), min(j, degrees[longest]) + 1) for j in indices]
+    long = factor(longest, set().union(*windows))
+
+    def coefficients(x: Sequence[Any]) -> list[Any]:
+        series: list[Any] = [1]
+        for n, weights in short:
+            product = series + [0] * min(degrees[n], last + 1 - len(series))
+            for k, weight in weights:
+                term = x[n] ** k * weight
+                for i, coefficient in enumerate(series[: last + 1 - k]):
+                    product[i + k] += coefficient * term
+            series = product
+        terms = {k: x[longest] ** k * weight for k, weight in long}
+        return [
+            sum([terms[k] * series[j - k] for k in window])
+            for j, window in zip(indices, windows, strict=True)
+        ]
+
+    return coefficients
 
 
 def jacobian(
-    x: Sequence[Any],
-    mu: Sequence[Any],
-    driven: Sequence[int],
-    binomial: Binomial = integer_binomial,
-) -> list[list[Any]]:
-    """d y_j / d x_n, with a row for each driven j. dP/dx_n is -mu_n w P / (1 - x_n w)."""
+    mu: Sequence[Any], driven: Sequence[int], binomial: Binomial
+) -> Callable[[Sequence[Any]], list[list[Any]]]:
+    """From x to d y_j / d x_n, a row for each driven j. dP/dx_n is -mu_n w P / (1 - x_n w)."""
     below = [j - 1 for j in driven]
-    columns = []
-    for n in range(len(x)):
-        exponents = [*mu[:n], mu[n] - 1, *mu[n + 1 :]]
-        columns.append([-mu[n] * c for c in product_coefficients(x, exponents, below, binomial)])
-    return [list(row) for row in zip(*columns, strict=True)]
+    quotients = [
+        product_coefficients([*mu[:n], m - 1, *mu[n + 1 :]], below, binomial)
+        for n, m in enumerate(mu)
+    ]
+
+    def matrix(x: Sequence[Any]) -> list[list[Any]]:
+        columns = [[-m * c for c in quotient(x)] for m, quotient in zip(mu, quotients, strict=True)]
+        return [list(row) for row in zip(*columns, strict=True)]
+
+    return matrix
 
 
 def drives_first_coefficients(driven: Sequence[int]) -> bool:
     """Whether the driven coefficients are y_1..y_N, as in the paper."""
     return driven[-1] == len(driven)
+
+
+def needs_no_c(driven: Sequence[int], order: int) -> bool:
+    """Whether the c_j vanish, or `pair_terms` stands for them."""
+    return order == 1 or (order == 2 and drives_first_coefficients(driven))
 
 
 def pair_terms(

@@ -122,12 +122,13 @@ def wrapped(printer: Any, terms: Sequence[Any], width: int) -> list[str]:
     pieces = signed[:1] + [
         f" - {text[1:].lstrip()}" if text.startswith("-") else f" + {text}" for text in signed[1:]
     ]
-    lines = [""]
+    lines, used = [""], 0
     for piece in pieces:
         for part in _factors(piece) if _length(piece) > width else [piece]:
-            if lines[-1] and _length(lines[-1]) + _length(part) > width:
-                lines.append("")
+            if used and used + _length(part) > width:
+                lines, used = [*lines, ""], 0
             lines[-1] += part
+            used += _length(part)
     return [line.strip() for line in lines]
 
 
@@ -146,7 +147,8 @@ def _length(text: str) -> int:
     """About how many characters wide `text` looks, once any LaTeX is typeset."""
     if "{" not in text:
         return len(text)
-    return len(re.sub(r"\\(left|right|d+ot|frac|math..)|[{}_^]|(?<=\\)[A-Za-z]+", "", text))
+    unseen = r"\\(left|right|d+ot|frac|math..)|[{}_^]|(?<=\\)[A-Za-z]+"
+    return max(len(re.sub(unseen, "", storey)) for storey in text.split("}{"))
 
 
 def _spellings(

@@ -6,7 +6,7 @@ each body, so larger systems use Newton's identities, whose length grows only as
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from math import comb
 from typing import Any, NamedTuple
 
@@ -48,8 +48,15 @@ class Quantities:
             for k in range(self.order + 1)
         ]
         self._first_body = [derivative[0] for derivative in self.x]
+        # A far coefficient is short only if few roots lie outside the largest body, and its index
+        # is near enough to either end for its binomial coefficients to be small.
+        degree = sum(definition.multiplicities)
+        outside = degree - (definition.multiplicities[0] if symbolic_m1 else max(self.mu))
+        _require_writable(len(self.mu), *(min(j, max(outside, degree - j)) for j in self.driven))
+        count = formulas.product_coefficients(self.mu, self.driven, lambda *_: 1)
+        self.monomials: int = max(count([-1] * len(self.mu)))
         # Each derivative about doubles the length of a polynomial.
-        self._spelt_out = self.monomials(self.driven) << self.order <= LONGEST_POLYNOMIAL
+        self._spelt_out = self.monomials << self.order <= LONGEST_POLYNOMIAL
 
     def define(self, name: Name, terms: Callable[[], Iterable[Any]], divisor: int = 1) -> Any:
         """The symbol for the sum of `terms` over `divisor`, or 0 if there are none."""
@@ -64,14 +71,9 @@ class Quantities:
     def factored(self, fraction: Any) -> Any:
         return shapes.factored(fraction, self._first_body)
 
-    def monomials(self, indices: Sequence[int]) -> int:
-        """The most terms in any of the coefficients with these indices."""
-        counts = formulas.product_coefficients([-1] * len(self.mu), self.mu, indices, lambda *_: 1)
-        return int(max(counts))
-
     def polynomial(self, j: int, k: int) -> Any:
         """The k-th derivative of y_j in terms of x, less the terms in x's highest derivatives."""
-        (y,) = formulas.product_coefficients(self.x[0], self.mu, [j], shapes.binomial)
+        (y,) = formulas.product_coefficients(self.mu, [j], shapes.binomial)(self.x[0])
         return shapes.collected(self._derivative(sympy.sympify(y), k), self._first_body)
 
     def y(self, j: int, k: int) -> Any:
@@ -81,7 +83,7 @@ class Quantities:
         name = Name("C", (j,)) if k == self.order else Name("y", (j,), k)
         if self._spelt_out:
             return self.define(name, lambda: self.polynomial(j, k).as_ordered_terms())
-        require_writable(j)
+        _require_writable(j)
 
         def newton() -> Iterable[Any]:
             for i in range(j):
@@ -95,7 +97,7 @@ class Quantities:
         """The coefficient of w^j in prod (1 - x_n w)^(1 - mu_n): the paper's alpha times x_1^j."""
         exponents = [1 - m for m in self.mu]
         if j == 0 or sum(exponent != 0 for exponent in exponents) <= 1:
-            return formulas.product_coefficients(self.x[0], exponents, [j], shapes.binomial)[0]
+            return formulas.product_coefficients(exponents, [j], shapes.binomial)(self.x[0])[0]
 
         def excess(i: int) -> Any:
             pairs = zip(self.mu, self.x[0], strict=True)
@@ -115,6 +117,7 @@ class Quantities:
 
     def slope(self, j: int, n: int) -> Any:
         """d y_j / d x_n, by the division of P by 1 - x_n w."""
+        _require_writable(j)
         value = sympy.sympify(-self.mu[n])
         for i in range(1, j):
             terms = [value * self.x[0][n], -self.mu[n] * self.y(i, 0)]
@@ -142,9 +145,9 @@ class Quantities:
         return polynomial
 
 
-def require_writable(index: int) -> None:
-    """Refuse equations that would reach the coefficient with this index term by term."""
-    if index > MAX_WRITTEN_INDEX:
+def _require_writable(*indices: int) -> None:
+    """Refuse equations that would reach coefficients with these indices term by term."""
+    if max(indices) > MAX_WRITTEN_INDEX:
         raise InputError(
             f"model: these equations of motion are too long to write out, as they go past "
             f"y{MAX_WRITTEN_INDEX}. multiroot.right_hand_side evaluates them at any size."

@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 
 # From here on a binomial coefficient is easier to read than its factors.
-_MOST_FACTORS = 5
+MOST_FACTORS = 5
 
 
 def binomial(top: Any, count: int) -> Any:
@@ -16,7 +16,7 @@ def binomial(top: Any, count: int) -> Any:
     top = sympy.sympify(top)
     if top.could_extract_minus_sign():
         return (-1) ** count * binomial(count - top - 1, count)
-    if top.is_Integer or count > _MOST_FACTORS:
+    if top.is_Integer or count > MOST_FACTORS:
         return sympy.binomial(top, count)
     return sympy.prod(top - k for k in range(count)) / sympy.factorial(count)
 

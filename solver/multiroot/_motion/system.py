@@ -11,13 +11,11 @@ from multiroot._expressions.tree import Parameter
 from multiroot._input.problem import Definition
 from multiroot._motion import formulas, shapes
 from multiroot._motion.drift import split_drift
-from multiroot._motion.quantities import (
-    LONGEST_POLYNOMIAL,
-    Equation,
-    Quantities,
-    require_writable,
-)
+from multiroot._motion.quantities import Equation, Quantities
 from multiroot._motion.vocabulary import Name
+
+# The most terms in y_3 for three bodies. Longer entries give a determinant too long to read.
+CRAMER_MONOMIALS = 10
 
 
 class System(NamedTuple):
@@ -40,22 +38,23 @@ class System(NamedTuple):
 
 def derive(definition: Definition, symbolic_m1: bool) -> System:
     """The equations of motion that the laws of `definition` generate."""
-    require_writable(len(definition.driven))
     known = Quantities(definition, symbolic_m1)
     translate = known.vocabulary.translate
     leading = formulas.drives_first_coefficients(known.driven)
-    small = len(known.bodies) <= 3 and 2 * known.monomials(known.driven) <= LONGEST_POLYNOMIAL
-    pairs_known = leading and known.order <= 2
+    small = len(known.bodies) <= 3 and known.monomials <= CRAMER_MONOMIALS
+    if symbolic_m1 and known.driven[-1] > shapes.MOST_FACTORS:
+        small = False  # a determinant of unexpanded binomial coefficients does not factor
+    without_c = formulas.needs_no_c(known.driven, known.order)
     matrix = None
     if small or leading:
         drift, laws = split_drift(definition)
-        rates = _rates(known, [translate(law) for law in laws], pairs_known)
+        rates = _rates(known, [translate(law) for law in laws], without_c)
         rows = _by_cramer(known, rates) if small else _by_quotient(known, rates)
         for n in known.bodies:
-            pairs = _pair_terms(known, n) if pairs_known and known.order == 2 else []
+            pairs = _pair_terms(known, n) if without_c and known.order == 2 else []
             rows[n] = [*pairs, translate(drift) * known.x[1][n], *rows[n]]
     else:
-        rates = _rates(known, [translate(law) for law in definition.laws], pairs_known)
+        rates = _rates(known, [translate(law) for law in definition.laws], without_c)
         rows = [rate.as_ordered_terms() for rate in rates]
         matrix = [[known.slope(j, n) for n in known.bodies] for j in known.driven]
     right_sides = [tuple(shapes.tidy(term) for term in row if term != 0) for row in rows]
@@ -64,12 +63,12 @@ def derive(definition: Definition, symbolic_m1: bool) -> System:
     return System(known.x, right_sides, matrix, definitions, meanings)
 
 
-def _rates(known: Quantities, laws: list[Any], pairs_known: bool) -> list[Any]:
-    """The laws, less the C_j unless the pair terms stand for them."""
+def _rates(known: Quantities, laws: list[Any], without_c: bool) -> list[Any]:
+    """The laws, less the C_j where those are needed."""
     rates = []
     for j, law in zip(known.driven, laws, strict=True):
         # As in the paper, two bodies with a simple law need no abbreviations.
-        inline = len(known.bodies) <= 2 and pairs_known and not law.is_Add
+        inline = len(known.bodies) <= 2 and without_c and not law.is_Add
         values = {}
         for symbol in sympy.ordered(law.free_symbols):
             name = known.vocabulary.meanings[symbol]
@@ -80,7 +79,7 @@ def _rates(known: Quantities, laws: list[Any], pairs_known: bool) -> list[Any]:
                 )
         terms = [shapes.tidy(term.xreplace(values)) for term in law.as_ordered_terms()]
         rate = terms[0] if len(terms) == 1 else known.define(Name("F", (j,)), terms.copy)
-        rates.append(rate if pairs_known else rate - known.y(j, known.order))
+        rates.append(rate if without_c else rate - known.y(j, known.order))
     return rates
 
 
@@ -96,7 +95,7 @@ def _pair_terms(known: Quantities, n: int) -> list[Any]:
 
 def _by_cramer(known: Quantities, rates: list[Any]) -> list[list[Any]]:
     """For each body, one term for each law."""
-    matrix = sympy.Matrix(formulas.jacobian(known.x[0], known.mu, known.driven, shapes.binomial))
+    matrix = sympy.Matrix(formulas.jacobian(known.mu, known.driven, shapes.binomial)(known.x[0]))
     determinant, adjugate = matrix.det(method="berkowitz"), matrix.adjugate()
     long_factors: list[Any] = []
 

@@ -1,0 +1,112 @@
+"""`multiroot verify`: compare the exact solution with a numerical integration."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+import multiroot
+from multiroot_cli._files import replacing
+from multiroot_cli._options import changes, grid_options, limit_options, problem_options
+from multiroot_cli._progress import progress_bar
+
+
+@click.command("verify")
+@problem_options
+@grid_options
+@click.option(
+    "--against",
+    type=click.Path(allow_dash=True),
+    metavar="FILE.csv",
+    help="Grade this trajectory, at its own times. It needs the columns t, x1_re, x1_im, ...",
+)
+@click.option(
+    "--tolerance",
+    type=float,
+    default="1e-8",
+    show_default=True,
+    metavar="SIZE",
+    help="The largest difference that passes, relative to the largest |x_n| of a row.",
+)
+@limit_options
+def command(problem: multiroot.Problem, against: str | None, **options: Any) -> None:
+    """Compare the solution with a numerical integration.
+
+    SciPy integrates the equations of motion, unless --against gives a trajectory. The exit status
+    is 1 if a difference is above the tolerance, or if the integrator gives up.
+
+    \b
+    Examples:
+      multiroot verify example-3.1.1
+      multiroot verify example-3.1.1 --against mine.csv --tolerance 1e-6
+    """
+    if against is not None and (grid := changes().keys() & {"start", "stop", "samples", "step"}):
+        raise click.UsageError(f"--against uses the times in its file. Leave out --{min(grid)}.")
+    with progress_bar("Verifying") as progress:
+        source = sys.stdin.buffer if against == "-" else against
+        result = multiroot.verify(problem, against=source, progress=progress, **options)
+    lines = [*_integrations(result), *_table(result), "", *_verdict(result)]
+    with replacing("-") as output:
+        output.write("".join(f"{line}\n" for line in lines).encode())
+    if not result.passed:
+        sys.exit(1)
+
+
+def _integrations(result: multiroot.Verification) -> Iterator[str]:
+    for run in result.integrations:
+        stop = "" if run.stopped_at is None else f" until it gave up at t = {run.stopped_at:.12g}"
+        yield f"SciPy's DOP853 at rtol = {run.rtol:g} differs by {_size(run.difference)}{stop}."
+    count = len(result.t)
+    yield f"Compared at {count} time{'s' * (count != 1)}, relative to the largest |x_n| of each."
+
+
+def _table(result: multiroot.Verification) -> Iterator[str]:
+    rows = [("body", "largest difference", "at t", "first above tolerance at t")]
+    for body in range(1, result.differences.shape[1] + 1):
+        if largest := result.largest(body):
+            first = result.first_failure(body)
+            since = f"{first.time:.12g}" if first else "never"
+            rows.append((f"x{body}", _size(largest.size), f"{largest.time:.12g}", since))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    yield ""
+    for row in rows:
+        yield "  ".join(map(str.ljust, row, widths)).rstrip()
+
+
+def _verdict(result: multiroot.Verification) -> Iterator[str]:
+    tolerance = f"the tolerance {result.tolerance:g}"
+    largest, first = result.largest(), result.first_failure()
+    if result.passed:
+        yield f"Passed: every difference is within {tolerance}."
+    elif first:
+        yield f"Failed: x{first.body} first exceeds {tolerance} at t = {first.time:.12g}."
+    else:
+        yield "Failed: the integrator did not reach every time."
+    if largest:
+        where = f"x{largest.body} at t = {largest.time:.12g}"
+        yield f"The largest difference is {_size(largest.size)}, in {where}."
+    if result.passed:
+        return
+    if result.integrations:
+        yield _blame(result)
+    if approach := result.closest_approach:
+        pair = " and ".join(f"x{body}" for body in approach.bodies)
+        yield f"The closest pass is of {pair}: {approach.distance:.2g} at t = {approach.time:.12g}."
+
+
+def _blame(result: multiroot.Verification) -> str:
+    last = result.integrations[-1]
+    change = f"tightening its tolerance moved its own result by {_size(last.change or 0)}"
+    if not result.integrator_at_fault:
+        return f"The integrator's error does not explain this: {change}, too little or too late."
+    if last.stopped_at is not None:
+        return "The integrator is at fault: it gave up where the exact solution goes on."
+    return f"The integrator is at fault: {change}."
+
+
+def _size(size: float) -> str:
+    return f"{size:.1e}" if math.isfinite(size) else "not finite"
