@@ -1,0 +1,1 @@
+"""Random problems, each judged by an independent integration. See docs/campaign.md."""

@@ -1,0 +1,49 @@
+"""The reference's own reading of a problem's formulas, by way of Python's parser."""
+
+from __future__ import annotations
+
+import ast
+import operator
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+from flint import acb, arb
+
+_NUMBER = re.compile(r"(?<![\w.])(\d+\.?\d*(?:e[-+]?\d+)?)(i?)")
+_OPERATORS = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: operator.pow,
+}
+
+
+def evaluate(formula: object, names: Mapping[str, Any]) -> Any:
+    """The value of a formula, an `acb` or a `Series`. In `names`, y'' is spelt `y__`."""
+    return _value(_parse(str(formula)), {"i": acb(1j), "pi": acb.pi(), **names})
+
+
+@lru_cache(maxsize=256)
+def _parse(text: str) -> ast.expr:
+    text = text.strip().replace("'", "_").replace("^", "**")
+    # Numbers are quoted, or Python would round them to doubles.
+    text = _NUMBER.sub(lambda found: f"('{found[1]}'{'*i' if found[2] else ''})", text)
+    return ast.parse(text, mode="eval").body
+
+
+def _value(node: ast.expr, names: Mapping[str, Any]) -> Any:
+    match node:
+        case ast.Constant(str(digits)):
+            return acb(arb(digits).mid())
+        case ast.Name(name):
+            return names[name]
+        case ast.UnaryOp(ast.USub(), operand):
+            return -_value(operand, names)
+        case ast.BinOp(left, sign, right):
+            return _OPERATORS[type(sign)](_value(left, names), _value(right, names))
+        case ast.Call(ast.Name(function), [argument]):
+            return getattr(_value(argument, names), function)()
+    raise ValueError(f"the reference cannot read {ast.unparse(node)}")

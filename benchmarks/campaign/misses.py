@@ -1,0 +1,78 @@
+"""Planted near misses: put two bodies side by side, then integrate back to the initial time."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from random import Random
+from typing import Any
+
+from flint import acb, ctx
+
+from benchmarks.campaign.formulas import evaluate
+from benchmarks.campaign.model import Model
+from benchmarks.campaign.motion import Bodies
+from benchmarks.campaign.reference import (
+    INITIAL_KEYS,
+    Integrator,
+    Reference,
+    Unjudged,
+    first_precision,
+    moment,
+    multiplicities,
+)
+
+SPARE_DIGITS = 25  # In the initial data, for problems that are ill-conditioned as well.
+
+
+def plant(
+    random: Random, keys: Mapping[str, Any], time: Fraction, depth: int
+) -> tuple[dict[str, list[str]], Fraction]:
+    """Initial data that bring two bodies within 10^-depth of the largest |x_n| at `time`.
+
+    The data in `keys` serve as the state at `time`, but for the body that is moved. Also returns
+    how long the pass lasts, in the model's unit of time.
+    """
+    digits = SPARE_DIGITS + 2 * depth
+    with ctx.workprec(first_precision(SPARE_DIGITS, depth)):
+        model = Model(keys)
+        bodies = Bodies(multiplicities(keys), model.driven)
+        apart = [[evaluate(x, {}) for x in keys[name]] for name in INITIAL_KEYS[: model.order]]
+        x = list(apart[0])
+        moved, fixed = random.sample(range(len(x)), 2)
+        x[moved] = x[fixed]
+        side = acb(cmath.rect(10.0**-depth, random.uniform(0, 2 * math.pi)))
+        x[moved] += side * max(abs(position).mid() for position in x)
+
+        # Two bodies may meet at finite speeds. If the coefficients keep instead the derivatives
+        # that they had with the bodies apart, the speeds grow as 1/gap, as they do in general.
+        state = bodies.model_state([x, *apart[1:]])
+        finite_speeds = model.order > 1 and random.random() < 0.3
+        if not finite_speeds:
+            state[1:] = bodies.model_state(apart)[1:]
+
+        t0, way = Fraction(keys["t0"]), Reference()
+        pieces = list(model.pieces(moment(time), state, moment(t0)))
+        integrator = Integrator(bodies, 13, way)
+        try:
+            integrator.run(x, iter(pieces), [t0])
+            y = [pieces[-1].term(moment(t0), k) for k in range(model.order)]
+            sharp = Integrator(bodies, digits, way)
+            start = sharp.project(way.rows[t0].x, y[0]) if way.rows else None
+        except FloatingPointError:
+            start = None
+        if start is None:
+            raise Unjudged("the miss cannot be traced back")
+        terms = [start.x, *start.taylor_terms(iter(y[1:]))]
+        initial = {
+            name: [_text(value * math.factorial(k), digits) for value in term]
+            for k, (name, term) in enumerate(zip(INITIAL_KEYS, terms, strict=False))
+        }
+    return initial, Fraction(1, 10 ** (depth if finite_speeds else 2 * depth))
+
+
+def _text(value: acb, digits: int) -> str:
+    real, imaginary = (part.mid().str(digits, radius=False) for part in (value.real, value.imag))
+    return f"{real} + ({imaginary})*i"

@@ -1,0 +1,101 @@
+"""The generating model, integrated by a Taylor method. No closed form is used."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from flint import acb, acb_poly, arb, ctx
+
+from benchmarks.campaign.formulas import evaluate
+from benchmarks.campaign.series import Series, as_series, log_size, polynomial, reach
+
+BITS_PER_TERM = 3  # A step is then 2^-3 of the distance to a pole, or a few radians.
+MAX_ORDER = 4  # So no more than three terms in a row vanish by symmetry.
+
+
+class Piece:
+    """The driven coefficients from `start` to `end`, as polynomials in t - start."""
+
+    def __init__(self, start: arb, end: arb, polynomials: list[acb_poly]) -> None:
+        self.start = start
+        self.end = end
+        self._derivatives = [polynomials]
+
+    def term(self, time: arb, k: int) -> list[acb]:
+        """The k-th Taylor term of each coefficient at `time`."""
+        while (count := len(self._derivatives)) <= k:
+            self._derivatives.append(
+                [p.derivative() * (1 / acb(count)) for p in self._derivatives[-1]]
+            )
+        offset = acb(time - self.start)
+        return [p(offset) for p in self._derivatives[k]]
+
+
+class Model:
+    """The equations in the keywords of a `multiroot.Problem`."""
+
+    def __init__(self, keys: Mapping[str, Any]) -> None:
+        shared = isinstance(keys["model"], str)
+        equations = [keys["model"]] * len(keys["x"]) if shared else keys["model"]
+        self.laws: dict[int, str] = {}
+        for place, equation in enumerate(equations, 1):
+            left, law = equation.split("=")
+            self.laws[int(left.strip("y' ") or place)] = law
+            self.order = left.count("'")
+        self.driven = list(self.laws)
+        self.parameters = [
+            {
+                name: evaluate(value[place] if isinstance(value, list) else value, {})
+                for name, value in keys.get("parameters", {}).items()
+            }
+            for place in range(len(equations))
+        ]
+
+    def pieces(self, time: arb, state: Sequence[Sequence[acb]], stop: arb) -> Iterator[Piece]:
+        """Integrate to the working precision. `state[k]` holds the k-th Taylor terms at `time`."""
+        length = ctx.prec // BITS_PER_TERM
+        while True:
+            series = self._expand(time, state)
+            terms = list(zip(*([y[k].mid() for y in series] for k in range(length)), strict=True))
+            step = min(
+                reach([log_size(term) for term in y], 0, MAX_ORDER, -ctx.prec * math.log(2))
+                for y in terms
+            )
+            end = advance(time, step, stop)
+            piece = Piece(time, end, [acb_poly(list(y)) for y in terms])
+            yield piece
+            if end == stop:
+                return
+            time = end
+            state = [[y.mid() for y in piece.term(end, k)] for k in range(self.order)]
+
+    def _expand(self, time: arb, state: Sequence[Sequence[acb]]) -> list[Series]:
+        laws: list[Series] = []
+
+        def unknown(place: int) -> Series:
+            return Series(
+                lambda k: (
+                    state[k][place]
+                    if k < self.order
+                    else laws[place][k - self.order] / math.perm(k, self.order)
+                )
+            )
+
+        names = {"t": polynomial(acb(time), acb(1))}
+        for place, j in enumerate(self.driven):
+            names[f"y{j}"] = unknown(place)
+            for k in range(1, self.order):
+                names[f"y{j}" + "_" * k] = names[f"y{j}" + "_" * (k - 1)].derivative()
+        for (j, law), parameters in zip(self.laws.items(), self.parameters, strict=True):
+            own = {"y" + "_" * k: names[f"y{j}" + "_" * k] for k in range(self.order)}
+            laws.append(as_series(evaluate(law, names | own | parameters)))
+        return [names[f"y{j}"] for j in self.driven]
+
+
+def advance(time: arb, step: float, stop: arb) -> arb:
+    """The time one step nearer to `stop`, and not past it."""
+    if step >= abs(stop - time).mid():
+        return stop
+    return (time + step if stop > time else time - step).mid()

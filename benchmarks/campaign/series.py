@@ -1,0 +1,119 @@
+"""Power series whose terms are computed on demand, as a Taylor method needs them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from operator import mul
+
+from flint import acb
+
+ZERO = acb(0)
+
+
+class Series:
+    """The series whose k-th term is `rule(k)`, and zero past `degree`."""
+
+    def __init__(self, rule: Callable[[int], acb], degree: float = math.inf) -> None:
+        self.rule = rule
+        self.degree = degree
+        self.terms: list[acb] = []
+
+    def __getitem__(self, k: int) -> acb:
+        terms = self.terms
+        while len(terms) <= k:
+            terms.append(self.rule(len(terms)) if len(terms) <= self.degree else ZERO)
+        return terms[k]
+
+    def __add__(self, other: Series | acb) -> Series:
+        addend = as_series(other)
+        return Series(lambda k: self[k] + addend[k], max(self.degree, addend.degree))
+
+    __radd__ = __add__
+
+    def __neg__(self) -> Series:
+        return self * acb(-1)
+
+    def __sub__(self, other: Series | acb) -> Series:
+        return self + -other
+
+    def __rsub__(self, other: acb) -> Series:
+        return -self + other
+
+    def __mul__(self, other: Series | acb) -> Series:
+        if isinstance(other, acb):
+            return Series(lambda k: self[k] * other, self.degree)
+        short, long = sorted((self, other), key=lambda factor: factor.degree)
+        return Series(lambda k: _product_term(short, long, k, 0), self.degree + other.degree)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: Series | acb) -> Series:
+        if isinstance(other, acb):
+            return self * (1 / other)
+        ratio: Series = Series(
+            lambda k: ((self[k] - _product_term(other, ratio, k, 1)) / other[0]).mid()
+        )
+        return ratio
+
+    def __pow__(self, exponent: acb) -> Series:
+        return math.prod([self] * (int(exponent.unique_fmpz()) - 1), start=self)
+
+    def derivative(self) -> Series:
+        return Series(lambda k: (k + 1) * self[k + 1], self.degree - 1)
+
+    def exp(self) -> Series:
+        slope = self.derivative()
+        power: Series = Series(
+            lambda k: _product_term(slope, power, k - 1, 0) / k if k else self[0].exp()
+        )
+        return power
+
+    def cos(self) -> Series:
+        return ((self * acb(1j)).exp() + (self * acb(-1j)).exp()) / acb(2)
+
+    def sin(self) -> Series:
+        return (self - acb.pi() / 2).cos()
+
+
+def as_series(value: Series | acb) -> Series:
+    return value if isinstance(value, Series) else polynomial(value)
+
+
+def polynomial(*terms: acb) -> Series:
+    return Series(terms.__getitem__, len(terms) - 1)
+
+
+def _product_term(a: Series, b: Series, k: int, first: int) -> acb:
+    """The sum of a[m] b[k - m] from m = `first` on."""
+    last = int(min(k, a.degree))
+    if last < first:
+        return ZERO
+    a[last], b[k - first]  # Computes the terms that are sliced below.
+    return convolve(a.terms[first : last + 1], b.terms[k - last : k - first + 1])
+
+
+def convolve(a: Sequence[acb], b: Sequence[acb]) -> acb:
+    """a[0] b[-1] + a[1] b[-2] + ..., as far as the shorter one goes."""
+    return sum(map(mul, a, reversed(b)), ZERO)
+
+
+def log_size(*values: acb) -> float:
+    """The logarithm of the largest modulus. The modulus itself may not fit a float."""
+    size = max(abs(value).mid() for value in values)
+    return -math.inf if size.is_zero() else float(size.log())
+
+
+def reach(log_sizes: Sequence[float], first: int, tail: int, log_tolerance: float) -> float:
+    """The longest step at which each of a series' last `tail` terms is negligible.
+
+    Negligible means below the tolerance, relative to some term from `first` to the middle one.
+    """
+    count = len(log_sizes)
+    leading = [m for m in range(first, count // 2) if log_sizes[m] > -math.inf]
+    limits = [
+        max((log_tolerance + log_sizes[m] - log_sizes[k]) / (k - m) for m in leading)
+        for k in range(count - tail, count)
+        if leading
+    ]
+    return math.exp(min([*limits, 700]))

@@ -1,0 +1,33 @@
+"""A saboteur, to show that the campaign catches a tracker that trusts the nearest root.
+
+This is the only module of the campaign that reaches into multiroot's private ones.
+"""
+
+from __future__ import annotations
+
+from contextlib import AbstractContextManager
+from typing import Any
+from unittest import mock
+
+import numpy as np
+
+from multiroot._arrays import magnitude
+from multiroot._tracking import inclusion
+from multiroot._tracking.inclusion import Nodes, Verdict
+
+SPLIT = 1.4  # A load at which the mesh halves a step.
+UNBOUNDED = 1e6  # A radius, in units of the largest position, that holds whatever is found.
+
+
+def nearest_root_matching() -> AbstractContextManager[Any]:
+    """While this is entered, a step is judged by its ends alone."""
+    return mock.patch.object(inclusion, "certify", _match_ends)
+
+
+def _match_ends(system: Any, patch: Any, left: Nodes, right: Nodes, drift: Any = None) -> Verdict:
+    """Accept a step if each body is, at its end, the nearest to where it began."""
+    nearest = magnitude(left.x[:, None] - right.x[None]).argmin(axis=1)
+    matched = (nearest == np.arange(len(left.x))[:, None]).all(axis=0)
+    radius = np.broadcast_to(UNBOUNDED * magnitude(left.x).max(axis=0), left.x.shape)
+    blur = inclusion.blur_at(system, left, drift)
+    return Verdict(np.where(matched, 0.0, SPLIT), blur, radius, matched)
