@@ -34,18 +34,20 @@ def write_gif(
     """Write frames at equal steps of time, with each body as a disc on its faint path."""
     count = 1 if len(scene.t) == 1 else frames or _frame_count(scene)
     pictures = _pictures(scene, count, progress)
-    # One palette for all frames keeps the colours from flickering.
-    first = next(pictures).quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-    rest = (picture.quantize(palette=first, dither=Image.Dither.NONE) for picture in pictures)
-    first.save(
-        file,
-        "GIF",
-        save_all=True,
-        append_images=rest,
-        duration=FRAME_MILLISECONDS,
-        loop=0,
-        optimize=False,
-    )
+    opening = next(pictures)
+    palette = _palette(opening)
+    first = opening.quantize(palette=palette, dither=Image.Dither.NONE)
+    rest = (picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures)
+    first.save(file, "GIF", save_all=True, append_images=rest, duration=FRAME_MILLISECONDS, loop=0)
+
+
+def _palette(picture: Image.Image) -> Image.Image:
+    """One palette for all frames, so that the colours do not flicker."""
+    # The 256th entry is left for the transparent pixels that stand for "as before".
+    palette = picture.quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    # Pillow matches colours by their top six bits, and would take a near white for the paper.
+    palette.putpalette([255 if level >= 248 else level for level in palette.getpalette() or ()])
+    return palette
 
 
 def _frame_count(scene: Scene) -> int:
@@ -58,8 +60,7 @@ def _pictures(scene: Scene, count: int, progress: Callable[[float], None]) -> It
     figure = layout.blank(scene, layout.PLANE_SIDE, layout.PLANE_SIDE)
     figure.set_dpi(DPI)
     axes = figure.add_subplot()
-    for line in panels.plane(axes, scene):
-        line.set_alpha(PATH_OPACITY)
+    panels.plane(axes, scene, PATH_OPACITY)
     clock = axes.text(0.02, 0.98, "", transform=axes.transAxes, va="top", animated=True)
     comets = [axes.add_line(_comet(body)) for body in scene.bodies]
     canvas: Any = figure.canvas

@@ -37,7 +37,8 @@ def splits(shares: Reals, x: Complexes, xdot: Complexes, length: float) -> Reals
         chords, durations = np.diff(x, axis=0), length * widths[:, None]
         strays = np.maximum(*(abs(durations * v - chords) for v in (xdot[:-1], xdot[1:]))) / 4
         excess = (strays / extents(x)).max(axis=1) / TOLERANCE
-    pieces = np.ceil(np.fmin(np.sqrt(excess), MAX_PIECES))[:, None]
+    # Aiming at half the tolerance spares most further rounds, each of which tracks the span anew.
+    pieces = np.where(excess <= 1, 1, np.ceil(np.fmin(np.sqrt(2 * excess), MAX_PIECES)))[:, None]
     cuts = np.arange(1, MAX_PIECES)
-    new: Reals = (shares[:-1, None] + widths[:, None] * cuts / np.maximum(pieces, 1))[cuts < pieces]
+    new: Reals = (shares[:-1, None] + widths[:, None] * cuts / pieces)[cuts < pieces]
     return new

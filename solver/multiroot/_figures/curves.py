@@ -34,6 +34,9 @@ MAX_ROWS = 100_000
 # may hold any number of periods, each with its own copy of the mesh.
 SETTLED_GROWTH = 8
 
+# A mesh longer than this, at 8 bytes a step, is left out to keep the memory bounded.
+MAX_MESH_STEPS = 10**7
+
 # The part of the way to a singularity that is left undrawn. Bodies that collide are by then a
 # pixel apart at most; bodies that run off to infinity must not dwarf the rest of the picture.
 COLLISION_MARGIN = 1e-9
@@ -98,9 +101,12 @@ def _leg(origin: Fraction, length: Fraction, solver: Solver) -> Curves:
 
     shares = _uneven_shares() if length else np.zeros(1)
     rows, stream = solve(shares)
-    if error := rows.error:
-        length *= _reach(error, rows.shares[-1], origin, length)
+    error = rows.error
+    if isinstance(error, SingularityError):
+        length *= _reach(error, origin, length)
         rows, stream = solve(shares)
+    elif error and len(rows.shares) == 1:
+        raise error
 
     meshed, joined = not length, True
     for _ in range(MAX_ROUNDS):
@@ -109,9 +115,7 @@ def _leg(origin: Fraction, length: Fraction, solver: Solver) -> Curves:
             joined = False
             break
         if not meshed and len(new) < SETTLED_GROWTH * len(rows.shares):
-            mesh = (stream.step_times() - float(origin)) / float(length)
-            mesh = mesh[(mesh > 0) & (mesh < rows.shares[-1])]
-            new, meshed = np.append(new, mesh[:: 1 + 4 * len(mesh) // MAX_ROWS]), True
+            new, meshed = np.append(new, _mesh(stream, origin, length, rows.shares)), True
         new = np.setdiff1d(new, rows.shares)
         if not len(new):
             break
@@ -124,6 +128,16 @@ def _uneven_shares() -> Reals:
     inner = np.arange(1, FIRST_ROWS - 1)
     nudge = np.sin(inner**2) / 4
     return np.concatenate([[0], (inner + nudge) / (FIRST_ROWS - 1), [1]])
+
+
+def _mesh(stream: Stream, origin: Fraction, length: Fraction, shares: Reals) -> Reals:
+    """The tracker's times within `shares`, thinned to at most as many; they stay as crowded."""
+    if stream.report().steps > MAX_MESH_STEPS:
+        return np.empty(0)
+    mesh = (stream.step_times() - float(origin)) / float(length)
+    mesh = mesh[(mesh > 0) & (mesh < shares[-1])]
+    thinned: Reals = mesh[:: 1 + len(mesh) // len(shares)]
+    return thinned
 
 
 def _collect(stream: Stream, shares: Reals) -> _Rows:
@@ -142,16 +156,13 @@ def _collect(stream: Stream, shares: Reals) -> _Rows:
     return _Rows(shares[: sum(map(len, x))], np.concatenate(x), np.concatenate(xdot), error)
 
 
-def _reach(error: IncompleteError, solved: float, origin: Fraction, length: Fraction) -> Fraction:
-    """The share of a leg to draw, when `error` came after the row at the share `solved`."""
-    if isinstance(error, SingularityError):
-        margin = COLLISION_MARGIN if isinstance(error, CollisionError) else POLE_MARGIN
-        distance = float(abs(Fraction(error.time) - origin)) - 2 * math.ulp(error.time)
-        if distance > 0:
-            return Fraction(min(1, distance / abs(float(length))) * (1 - margin))
-    if not solved:
+def _reach(error: SingularityError, origin: Fraction, length: Fraction) -> Fraction:
+    """The share of a leg that can be drawn before a singularity."""
+    margin = COLLISION_MARGIN if isinstance(error, CollisionError) else POLE_MARGIN
+    distance = abs(Fraction(error.time) - origin) - 2 * Fraction(math.ulp(error.time))
+    if distance <= 0:
         raise error
-    return Fraction(solved)
+    return Fraction(min(1.0, float(distance / abs(length))) * (1 - margin))
 
 
 def _merged(old: _Rows, new: _Rows) -> _Rows:

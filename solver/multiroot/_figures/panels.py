@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
 
 from multiroot._figures.scene import COLOURS, Body, Scene
 
@@ -20,16 +24,26 @@ RING_SIZE = 13
 # The empty border of a plane, as a part of its side.
 BORDER = 0.07
 
+# Real and imaginary parts further apart than this many times their range would look like two flat
+# lines, so their change since the start is drawn instead.
+FLAT_DISTANCE = 50
+
+# The slices of time in which the paths in one plane are laid over each other.
+LAYERS = 120
+
 
 def against_time(axes: Axes, scene: Scene, body: Body) -> None:
     """The real part, solid, and the imaginary part, dashed."""
     real, imaginary = _stroke(scene, body.colour), _stroke(scene, "0.25")
     if scene.joined:
         imaginary |= {"linestyle": "--", "linewidth": 1.0}
-    axes.plot(scene.t, body.x.real, label=f"Re {body.symbol}", **real)
-    axes.plot(scene.t, body.x.imag, label=f"Im {body.symbol}", **imaginary)
+    x, name = body.x, body.symbol
+    if body.moves and abs(x[0].real - x[0].imag) > FLAT_DISTANCE * body.extent:
+        x, name = x - x[0], f"({name} \N{MINUS SIGN} start)"
+    axes.plot(scene.t, x.real, label="Re", **real)
+    axes.plot(scene.t, x.imag, label="Im", **imaginary)
     axes.margins(x=0)
-    axes.set(xlabel=scene.time_label, ylabel=body.symbol + scene.unit)
+    axes.set(xlabel=scene.time_label, ylabel=name + scene.unit)
     axes.set_title(body.label, loc="left", fontsize="medium")
     axes.legend(
         loc="lower right",
@@ -40,37 +54,53 @@ def against_time(axes: Axes, scene: Scene, body: Body) -> None:
         borderpad=0.1,
         markerscale=1 if len(scene.t) == 1 else 8,
     )
-    axes.grid(True, color="0.92")
+    _rule(axes)
 
 
 def path(axes: Axes, scene: Scene, body: Body) -> None:
     """One body in the complex plane, with a square at its start."""
-    _draw_path(axes, scene, body, LINE_WIDTH)
-    frame(axes, [body], body.symbol + scene.unit)
-    axes.locator_params(nbins=4)
+    axes.plot(body.x.real, body.x.imag, **_stroke(scene, body.colour))
+    _mark_ends(axes, scene, body)
+    _frame(axes, [body], body.symbol + scene.unit, ticks=3)
 
 
-def plane(axes: Axes, scene: Scene) -> list[Line2D]:
-    """All the bodies. Multiple ones are drawn heavier, and have a ring round their start.
-
-    Returns:
-        The bodies' curves.
-    """
-    lines = []
+def plane(axes: Axes, scene: Scene, opacity: float = 1) -> None:
+    """All the bodies. Multiple ones are drawn heavier, and have a ring round their start."""
+    if scene.joined:
+        axes.add_collection(_layered_paths(scene, opacity))
     for body in scene.bodies:
-        multiple = body.multiplicity > 1
-        lines.append(_draw_path(axes, scene, body, MULTIPLE_LINE_WIDTH if multiple else LINE_WIDTH))
+        if not scene.joined:
+            axes.plot(body.x.real, body.x.imag, alpha=opacity, **_stroke(scene, body.colour))
+        _mark_ends(axes, scene, body)
         start = body.x[0].real, body.x[0].imag
-        if multiple:
-            lines[-1].set_zorder(2.5)  # a multiple body moves least, and would be buried
+        if body.multiplicity > 1:
             axes.plot(*start, "ko", markersize=RING_SIZE, fillstyle="none", zorder=4)
-        axes.annotate(body.symbol, start, xytext=(7, 6), textcoords="offset points", zorder=5)
-    frame(axes, scene.bodies, "$x$" + scene.unit)
+        name = axes.annotate(body.symbol, start, (7, 7), textcoords="offset points", zorder=5)
+        name.set_path_effects([withStroke(linewidth=3, foreground="white")])
+    _frame(axes, scene.bodies, "$x$" + scene.unit, ticks=6)
     _legend(axes, scene)
-    return lines
 
 
-def frame(axes: Axes, bodies: Sequence[Body], name: str) -> None:
+def _layered_paths(scene: Scene, opacity: float) -> LineCollection:
+    """The paths in slices of time, the earliest on top.
+
+    Bodies that exchange places share one path. This way each colours the part that it runs first.
+    """
+    progress = np.abs(scene.t - scene.t[0])
+    cuts = np.unique(np.searchsorted(progress, np.linspace(0, progress[-1], LAYERS + 1)))
+    slices = [slice(first, last + 1) for first, last in pairwise(cuts)]
+    # A multiple body moves least, and would be buried by the others.
+    pieces = sorted(product(reversed(slices), scene.bodies), key=lambda p: p[1].multiplicity > 1)
+    return LineCollection(
+        [np.column_stack([body.x[rows].real, body.x[rows].imag]) for rows, body in pieces],
+        # Blended with white, since a translucent path would darken wherever it is run again.
+        colors=[1 - opacity * (1 - np.array(to_rgb(body.colour))) for _, body in pieces],
+        linewidths=[_width(body) for _, body in pieces],
+        capstyle="round",
+    )
+
+
+def _frame(axes: Axes, bodies: Sequence[Body], name: str, ticks: int) -> None:
     """Equal axes round the paths of `bodies`."""
     x = np.concatenate([body.x for body in bodies])
     side = max(np.ptp(x.real), np.ptp(x.imag), *(body.extent for body in bodies))
@@ -82,17 +112,22 @@ def frame(axes: Axes, bodies: Sequence[Body], name: str) -> None:
         ylabel=f"Im {name}",
         aspect="equal",
     )
+    axes.locator_params(nbins=ticks, min_n_ticks=2, steps=[1, 2, 3, 5, 10])
+    _rule(axes)
+
+
+def _rule(axes: Axes) -> None:
+    """A faint grid, and a common power of ten wherever the ticks' labels would be long."""
     axes.grid(True, color="0.92")
+    axes.set_axisbelow(True)
+    axes.ticklabel_format(scilimits=(-3, 4))
 
 
-def _draw_path(axes: Axes, scene: Scene, body: Body, width: float) -> Line2D:
-    (line,) = axes.plot(body.x.real, body.x.imag, label=body.label, **_stroke(scene, body.colour))
-    line.set_linewidth(width)
+def _mark_ends(axes: Axes, scene: Scene, body: Body) -> None:
     start, end = body.x[0], body.x[scene.last]
     axes.plot(start.real, start.imag, zorder=3, **_square(body))
     if body.collides:
         axes.plot(end.real, end.imag, marker="x", markersize=9, color="black", zorder=4)
-    return line
 
 
 def _legend(axes: Axes, scene: Scene) -> None:
@@ -100,12 +135,8 @@ def _legend(axes: Axes, scene: Scene) -> None:
     repeated = len({body.colour for body in scene.bodies}) < len(scene.bodies)
     listed = [body for body in scene.bodies if body.multiplicity > 1 or not repeated]
     if 0 < len(listed) <= len(COLOURS):
-        widths = (MULTIPLE_LINE_WIDTH if b.multiplicity > 1 else LINE_WIDTH for b in listed)
         axes.legend(
-            [
-                Line2D([], [], linewidth=w, **_square(b))
-                for b, w in zip(listed, widths, strict=True)
-            ],
+            [Line2D([], [], linewidth=_width(body), **_square(body)) for body in listed],
             [body.label for body in listed],
             loc="lower center",
             bbox_to_anchor=(0.5, 1),
@@ -113,6 +144,10 @@ def _legend(axes: Axes, scene: Scene) -> None:
             frameon=False,
             columnspacing=1.2,
         )
+
+
+def _width(body: Body) -> float:
+    return MULTIPLE_LINE_WIDTH if body.multiplicity > 1 else LINE_WIDTH
 
 
 def _square(body: Body) -> dict[str, Any]:

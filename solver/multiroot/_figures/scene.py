@@ -36,6 +36,11 @@ class Body(NamedTuple):
     collides: bool
 
     @property
+    def moves(self) -> bool:
+        """Whether the path fills its square, which never shrinks to the size of the errors."""
+        return bool(np.abs(self.x - self.x[0]).max() > self.extent / 4)
+
+    @property
     def colour(self) -> str:
         return COLOURS[(self.number - 1) % len(COLOURS)]
 
@@ -78,7 +83,7 @@ def stage(problem: Problem, curves: Curves, numbers: Sequence[int]) -> Scene:
     if 0 < np.ptp(curves.elapsed) < LEAST_RELATIVE_SPAN * abs(origin):
         t, time_unit = _in_unit(curves.elapsed)
         sign = "+" if origin < 0 else "\N{MINUS SIGN}"
-        since = f"$t$ {sign} {abs(origin)!r}".removesuffix(".0")
+        since = f"$t$ {sign} {_shortest(abs(origin))}"
         time_label = f"({since}){time_unit}" if time_unit else since
     else:
         t, time_unit = _in_unit(origin + curves.elapsed)
@@ -96,6 +101,11 @@ def stage(problem: Problem, curves: Curves, numbers: Sequence[int]) -> Scene:
         last = -int(np.argmin(abs(origin + curves.elapsed[[0, -1]] - error.time)))
     title = "".join(c if c.isprintable() else " " for c in problem.title or "")
     return Scene(title, _note(curves), t, time_label, unit, bodies, curves.joined, last)
+
+
+def _shortest(value: float) -> str:
+    spellings = np.format_float_positional, np.format_float_scientific
+    return min((spell(value, trim="-") for spell in spellings), key=len)
 
 
 def _in_unit(values: Any) -> tuple[Any, str]:

@@ -3,30 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
-from flint import acb, acb_poly, arb
+from flint import acb, arb
 
 from multiroot._balls import from_fraction, to_mpmath, working_bits
 from multiroot._effort import MAX_STEPS
+from multiroot._engine import require_problem
 from multiroot._expressions.constants import ball
-from multiroot._input.numbers import Value
-from multiroot._input.problem import Problem
+from multiroot._input.problem import Problem, Value
 from multiroot._messages import naming
 from multiroot._models.closed_form import closed_form, initial_coefficients
 from multiroot._models.exponentials import ExponentialSum
-from multiroot._paper.context import MP, binary_scale, to_ball
+from multiroot._paper.context import MP, binary_scale, from_ball, to_ball
 from multiroot._paper.explanation import Explanation
 from multiroot._paper.polynomials import derivative_polynomial, remaining_coefficients
 from multiroot._paper.precision import cancelled_bits
+from multiroot._paper.roots import root_near, roots_from_scratch
 from multiroot._paper.scope import MAX_PAPER_DEGREE, multiple_body, require_five_steps
 from multiroot._paper.steps import driven_coefficients
-from multiroot._solve import require_problem, solve
+from multiroot._solve import solve
 
 DIGITS = 15
-DIGITS_IN_BITS = 50
+# The precision of the values that are returned, and the tolerance of the spare roots.
+VALUE_BITS = 64
 
 # The spare roots are at least about 1/(N m1) of the bodies' least distance from x1. If that
 # distance is below CLOSE, relative to the size, DIGITS might not tell which root x1 is.
@@ -34,7 +35,7 @@ CLOSE = 1e-4
 CLOSE_DIGITS = 40
 
 # Steps 1 to 4 are done in balls, this much finer than step 4's cancellation and than the
-# DIGITS_IN_BITS that each further copy of a multiple spare root costs.
+# VALUE_BITS that each copy of a multiple spare root costs.
 SPARE_BITS = 1024
 
 # The closed form may cancel, or lose its phase at a far time; it gets up to this many times more.
@@ -86,20 +87,19 @@ def explain(
     if _close(x):
         x = positions(CLOSE_DIGITS)
 
-    bits = SPARE_BITS + cancelled_bits(bodies, degree) + 2 * DIGITS_IN_BITS * bodies
+    bits = SPARE_BITS + cancelled_bits(bodies, degree) + VALUE_BITS * bodies
     (t,) = problem._times([time], bits)
     scale = binary_scale(x)
     y = driven_coefficients(definition, t, scale, bits, MAX_PRECISION_FACTOR * bits)
-    form = closed_form(definition, DIGITS_IN_BITS)
+    form = closed_form(definition, VALUE_BITS)
     with working_bits(bits):
         polynomial = [acb(c) for c in derivative_polynomial(y, m1)]
-        roots = _roots(polynomial, scale, bits)
-        roots.sort(key=lambda z: abs(z.mid() - to_ball(x[body], 0)).mid())
+        roots = _roots(polynomial, x[body], scale, bits)
         remaining = remaining_coefficients(y, roots[0], m1, count=min(m1, MAX_PAPER_DEGREE))
         initial_x = [[ball(value, bits) for value in row] for row in definition.initial]
         return Explanation(
             problem=problem,
-            t=_real(t),
+            t=to_mpmath(from_fraction(t)),
             t0=_settled([ball(definition.t0, bits)])[0].real,
             initial_x=tuple(map(_settled, initial_x)),
             initial_y=tuple(map(_settled, initial_coefficients(definition))),
@@ -113,25 +113,20 @@ def explain(
 
 
 def _close(x: Sequence[Any]) -> bool:
-    with working_bits(DIGITS_IN_BITS), MP.workprec(DIGITS_IN_BITS):
+    with working_bits(VALUE_BITS), MP.workprec(VALUE_BITS):
         own = [MP.mpc(z) for z in x]
         return any(abs(a - b) < CLOSE * max(map(abs, own)) for a, b in combinations(own, 2))
 
 
-def _roots(polynomial: Sequence[acb], scale: int, bits: int) -> list[acb]:
-    """All the roots of a monic polynomial, whose size is about 2^scale.
-
-    Spare roots may coincide, and flint finds only distinct ones. A nudge within the error of the
-    constant term parts them, by too little to show.
-    """
-    scaled = [c.mid() * arb((1, -j * scale)) for j, c in enumerate(polynomial)]
-    scaled[-1] += acb(3, 5) * arb((1, -bits))
-    tolerance = arb((1, -bits // 2))
-    with working_bits(4 * bits):
-        exact = acb_poly([c.mid() for c in reversed(scaled)])
-        roots = exact.roots(tol=tolerance, maxprec=MAX_PRECISION_FACTOR * bits)
-    error = arb(0, tolerance)
-    return [(z + acb(error, error)) * arb((1, scale)) for z in roots]
+def _roots(polynomial: Sequence[acb], start: Any, scale: int, bits: int) -> list[acb]:
+    """All the roots of the derivative polynomial: x1, which is near `start`, then the rest."""
+    with MP.workprec(bits):
+        scaled = [from_ball(c, -j * scale) for j, c in enumerate(polynomial)]
+        x1 = root_near(scaled, MP.mpc(start) * MP.ldexp(1, -scale), bits // 2)
+        _, *spare = sorted(roots_from_scratch(scaled, VALUE_BITS), key=lambda z: abs(z - x1))
+    # The radius lets step 4 tell a coefficient that is zero from one that is small.
+    error = arb(0, arb((1, scale - bits // 2)))
+    return [to_ball(x1, scale) + acb(error, error), *(to_ball(MP.mpc(z), scale) for z in spare)]
 
 
 def _terms(form: ExponentialSum) -> tuple[tuple[tuple[Any, int, Any], ...], ...]:
@@ -143,9 +138,5 @@ def _terms(form: ExponentialSum) -> tuple[tuple[tuple[Any, int, Any], ...], ...]
 
 def _settled(balls: Sequence[acb]) -> tuple[Any, ...]:
     """The values as mpmath numbers. What cannot be told from zero, at this precision, is zero."""
-    with working_bits(2 * DIGITS_IN_BITS):
+    with working_bits(VALUE_BITS):
         return tuple(to_mpmath(acb(0) if z.contains(0) else +z) for z in balls)
-
-
-def _real(time: Fraction) -> Any:
-    return to_mpmath(from_fraction(time))

@@ -7,7 +7,9 @@ import inspect
 from collections.abc import Sequence
 from typing import Any
 
-from multiroot._paper.context import MP
+from flint import acb_poly, arb
+
+from multiroot._paper.context import MP, from_ball, to_ball
 from multiroot._paper.polynomials import derivative, value
 
 # The starting values are within the tolerance, so one sweep confirms them if the precision is
@@ -53,22 +55,18 @@ def all_roots(
         for centre, count in zip(centres, multiplicities, strict=True)
         for k in range(count)
     ]
-    # polyroots takes its tolerance from the context, and works at `extraprec` more.
-    extra = MP.prec - bits
+    return _polyroots(polynomial, starts, bits, MAX_SWEEPS)
+
+
+def roots_from_scratch(polynomial: Sequence[Any], bits: int) -> list[Any]:
+    """Every root, to within about 2^-bits. One of multiplicity k needs k times that precision."""
+    balls = acb_poly([to_ball(MP.mpc(c), 0) for c in reversed(polynomial)])
     try:
-        with MP.workprec(bits):
-            return list(
-                MP.polyroots(
-                    polynomial,
-                    maxsteps=MAX_SWEEPS,
-                    cleanup=False,
-                    extraprec=extra,
-                    roots_init=starts,
-                    **_DESCENDING,
-                )
-            )
-    except MP.NoConvergence as error:
-        raise UnresolvedError from error
+        return [from_ball(z, 0) for z in balls.roots(tol=arb((1, -bits)), maxprec=4 * MP.prec)]
+    except ValueError:
+        # flint is far quicker, but finds only distinct roots. At one of multiplicity k, mpmath
+        # gains a bit in about k sweeps.
+        return _polyroots(polynomial, None, bits, 2 * bits * len(polynomial))
 
 
 def grouped(
@@ -79,3 +77,24 @@ def grouped(
     if [len(group) for group in groups] != list(multiplicities):
         raise UnresolvedError
     return groups
+
+
+def _polyroots(
+    polynomial: Sequence[Any], starts: Sequence[Any] | None, bits: int, sweeps: int
+) -> list[Any]:
+    # polyroots takes its tolerance from the context, and works at `extraprec` more.
+    extra = MP.prec - bits
+    try:
+        with MP.workprec(bits):
+            return list(
+                MP.polyroots(
+                    polynomial,
+                    maxsteps=sweeps,
+                    cleanup=False,
+                    extraprec=extra,
+                    roots_init=starts,
+                    **_DESCENDING,
+                )
+            )
+    except MP.NoConvergence as error:
+        raise UnresolvedError from error

@@ -34,7 +34,7 @@ def worksheet(steps: Explanation) -> str:
 def _heading(steps: Explanation, x1: str, m1: int) -> Iterator[list[str]]:
     bodies = len(steps.x)
     title = _plain(steps.problem.title or "")
-    yield [f"{title + ': the' if title else 'The'} paper's five steps at t = {real_text(steps.t)}"]
+    yield [title] * bool(title) + [f"The paper's five steps at t = {real_text(steps.t)}"]
     multiple = f"{x1} is a root of multiplicity m1 + 1 = {m1 + 1}" if m1 else "every root is simple"
     yield _prose(
         f"N = {bodies} and m1 = {m1}. The bodies are the roots of the full polynomial p, of degree "
@@ -72,6 +72,13 @@ def _step_2(steps: Explanation, _x1: str, _m1: int) -> Iterator[list[str]]:
     yield _title(2, "The coefficients at t, in closed form")
     yield _prose("The generating model")
     yield [INDENT + _plain(equation) for equation in settings.model or ()]
+    if parameters := [
+        f"{INDENT}{name} = {_plain(value if isinstance(value, str) else ', '.join(value))}"
+        for name, value in settings.parameters.items()
+        if name not in steps.problem.unused_parameters
+    ]:
+        yield _prose("with the parameters")
+        yield parameters
     if steps.terms is not None:
         s = "s" if steps.t0 else "t"
         yield _prose("has the solution" + (", where s = t - t0," if steps.t0 else ""))
@@ -104,7 +111,7 @@ def _step_3(steps: Explanation, x1: str, m1: int) -> Iterator[list[str]]:
         f"{x1} is the root that continues its initial value along the way from t0 to t. The values "
         "at t alone cannot tell which that is, so multiroot follows the root."
     )
-    other = "spare: not a body" if m1 else "another body"
+    other = "spare root" if m1 else "another body"
     roots = steps.derivative_roots
     rows = [("z", z, other if k else f"<- chosen: {x1}") for k, z in enumerate(roots)]
     yield _table(rows, leading_place(roots))
