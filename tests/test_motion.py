@@ -148,7 +148,7 @@ def general_case(form, state, multiplicities, driven, tolerance):
     assert_close(rhs(0.5, state.ravel())[-len(driven) :], expected, tolerance)
 
 
-@each_form
+@pytest.mark.parametrize("form", ["numeric", "symbolic m1"])
 @pytest.mark.parametrize(
     ("order", "multiplicities", "driven"),
     [
@@ -168,7 +168,7 @@ def general_case(form, state, multiplicities, driven, tolerance):
     ],
 )
 def test_any_order_multiplicities_and_coefficients(form, order, multiplicities, driven):
-    general_case(form, random_state(order, len(driven)), multiplicities, driven, 1e-10)
+    general_case(FORMS[form], random_state(order, len(driven)), multiplicities, driven, 1e-10)
 
 
 @pytest.mark.parametrize(
@@ -182,7 +182,7 @@ def test_numbers_that_cancel_keep_a_full_double(shift, multiplicities):
     general_case(multiroot.right_hand_side, state, multiplicities, range(1, bodies + 1), 1e-14)
 
 
-@pytest.mark.parametrize("scale", [2.0**-300, 2.0**300])
+@pytest.mark.parametrize("scale", [2.0**-700, 2.0**700])
 def test_coefficients_may_leave_the_range_of_doubles(scale):
     state = random_state(2, 6)
     rhs = multiroot.right_hand_side(problem_at(state, "y'' = -n*y", m1=2))

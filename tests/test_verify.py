@@ -104,11 +104,33 @@ def test_the_integrator_is_blamed_when_tightening_moves_its_result():
     assert tight.change > 1e-14
 
 
+def test_the_integrator_is_blamed_for_the_rounding_of_its_initial_data():
+    # In doubles the growing mode is absent, at every tolerance.
+    problem = multiroot.Problem(model="y'' = y", x=[1], xdot=["-1 + 1e-17"], m1=0, stop=15)
+
+    result = multiroot.verify(problem)
+
+    assert result.integrator_at_fault
+    assert result.integrations[-1].change < 1e-8 < result.integrations[-1].sensitivity
+
+
+def test_a_slow_start_at_a_close_pass_is_not_taken_for_a_long_span():
+    problem = multiroot.Problem(model="y'' = 0", x=[1, "1 + 1e-8"], xdot=[1, "i"], m1=1, stop=1)
+
+    result = multiroot.verify(problem, tolerance=1e-3)
+
+    assert result.passed
+
+
 def test_the_integrator_is_blamed_when_it_gives_up():
     output = run("verify", CASES / "hairline-miss.toml", status=1).stdout
 
     assert "gave up at t = 0.26794919" in output
     assert "The integrator is at fault" in output
+
+
+def test_listed_times():
+    assert "Compared at 2 times" in run("verify", "goldfish", "--at", "1/3,-pi/8").stdout
 
 
 def test_a_collision_is_a_singularity():
@@ -156,6 +178,7 @@ def test_a_trajectory_that_blew_up_fails():
         (["--tolerance", "0"], "positive"),
         (["--tolerance", "nan"], "positive"),
         (["--samples", "1e9"], "verify compares from 1 to"),
+        (["--against", REFERENCE, "--at", "1"], "Leave out --at"),
         (["--against", "absent.csv"], "cannot read absent.csv"),
         (["--against", REFERENCE, "--stop", "1"], "Leave out --stop"),
     ],

@@ -13,11 +13,20 @@ import multiroot
 from multiroot_cli._files import replacing
 from multiroot_cli._options import changes, grid_options, limit_options, problem_options
 from multiroot_cli._progress import progress_bar
+from multiroot_cli._values import joined_lists
 
 
 @click.command("verify")
 @problem_options
 @grid_options
+@click.option(
+    "--at",
+    "times",
+    metavar="T1,T2,...",
+    multiple=True,
+    callback=joined_lists,
+    help="Compare at these times, and not on a grid.",
+)
 @click.option(
     "--against",
     type=click.Path(allow_dash=True),
@@ -44,8 +53,10 @@ def command(problem: multiroot.Problem, against: str | None, **options: Any) -> 
       multiroot verify example-3.1.1
       multiroot verify example-3.1.1 --against mine.csv --tolerance 1e-6
     """
-    if against is not None and (grid := changes().keys() & {"start", "stop", "samples", "step"}):
-        raise click.UsageError(f"--against uses the times in its file. Leave out --{min(grid)}.")
+    sources = sorted(changes().keys() & {"start", "stop", "samples", "step"})[:1]
+    sources += ["at"] * bool(options["times"]) + ["against"] * (against is not None)
+    if len(sources) > 1:
+        raise click.UsageError(f"--{sources[-1]} gives the times. Leave out --{sources[0]}.")
     with progress_bar("Verifying") as progress:
         source = sys.stdin.buffer if against == "-" else against
         result = multiroot.verify(problem, against=source, progress=progress, **options)
@@ -58,8 +69,11 @@ def command(problem: multiroot.Problem, against: str | None, **options: Any) -> 
 
 def _integrations(result: multiroot.Verification) -> Iterator[str]:
     for run in result.integrations:
-        stop = "" if run.stopped_at is None else f" until it gave up at t = {run.stopped_at:.12g}"
-        yield f"SciPy's DOP853 at rtol = {run.rtol:g} differs by {_size(run.difference)}{stop}."
+        name = f"SciPy's DOP853 at rtol = {run.rtol:g}"
+        if run.stopped_at is None:
+            yield f"{name} differs by {_size(run.difference)}."
+        else:
+            yield f"{name} gave up at t = {run.stopped_at:.12g}."
     count = len(result.t)
     yield f"Compared at {count} time{'s' * (count != 1)}, relative to the largest |x_n| of each."
 
@@ -71,6 +85,8 @@ def _table(result: multiroot.Verification) -> Iterator[str]:
             first = result.first_failure(body)
             since = f"{first.time:.12g}" if first else "never"
             rows.append((f"x{body}", _size(largest.size), f"{largest.time:.12g}", since))
+    if len(rows) == 1:
+        return
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     yield ""
     for row in rows:
@@ -101,8 +117,10 @@ def _verdict(result: multiroot.Verification) -> Iterator[str]:
 def _blame(result: multiroot.Verification) -> str:
     last = result.integrations[-1]
     change = f"tightening its tolerance moved its own result by {_size(last.change or 0)}"
+    if last.sensitivity is not None:
+        change += f", and a rounding error in its initial data by {_size(last.sensitivity)}"
     if not result.integrator_at_fault:
-        return f"The integrator's error does not explain this: {change}, too little or too late."
+        return f"The integrator's error does not explain this: {change}."
     if last.stopped_at is not None:
         return "The integrator is at fault: it gave up where the exact solution goes on."
     return f"The integrator is at fault: {change}."

@@ -90,7 +90,7 @@ def pair_terms(
     own = (mu[n] - 1) * xdot[n]
     for m in range(len(x)):
         if m != n:
-            gap = x[n] - x[m]
-            yield xdot[n] * (own + 2 * mu[m] * xdot[m]) / gap
+            gap = x[n] - x[m]  # dividing first keeps doubles within their range
+            yield xdot[n] / gap * (own + 2 * mu[m] * xdot[m])
             if mu[m] != 1:
-                yield xdot[m] ** 2 * ratio(n, m) * mu[m] * (mu[m] - 1) / mu[n] / gap
+                yield xdot[m] / gap * xdot[m] * ratio(n, m) * mu[m] * (mu[m] - 1) / mu[n]

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Callable, Iterator
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,21 @@ PACE_STEPS = 2000
 # chasing rounding errors.
 STALLED_STEPS = 10**8
 
+# Bodies this close, relative to the largest position, have a distance that is rounded by more than
+# the integrator's tolerance. It is slow until they part, which it may take so many steps to reach.
+CLOSE = 1e-4
+CLOSE_STEPS = 5 * PACE_STEPS
+
+# A few rounding errors of a double.
+NUDGE = 2.0**-51
+
+
+class Setting(NamedTuple):
+    """The integrator's relative tolerance, and whether its initial data are moved by `NUDGE`."""
+
+    rtol: float
+    nudged: bool = False
+
 
 def integrate(
     rhs: RightHandSide,
@@ -28,7 +43,7 @@ def integrate(
     elapsed: NDArray[np.float64],
     max_steps: int,
     progress: Callable[[float], None] | None,
-    rtol: float,
+    setting: Setting,
 ) -> tuple[NDArray[np.complex128], float | None]:
     """The positions at t0 + `elapsed`, and the time at which the integrator gave up, if it did.
 
@@ -48,7 +63,7 @@ def integrate(
         filled, reached = 0, 0.0
         # Overflow in a trial step is the integrator's to reject, or to give up on.
         with np.errstate(all="ignore"):
-            for solver in _steps(rhs, bodies, elapsed[rows[-1]], rtol, max_steps):
+            for solver in _steps(rhs, bodies, elapsed[rows[-1]], setting, max_steps):
                 reached = abs(solver.t)
                 passed = rows[filled : np.searchsorted(distances, reached, side="right")]
                 if passed.size:
@@ -63,15 +78,17 @@ def integrate(
 
 
 def _steps(
-    rhs: RightHandSide, bodies: int, span: float, rtol: float, max_steps: int
+    rhs: RightHandSide, bodies: int, span: float, setting: Setting, max_steps: int
 ) -> Iterator[Any]:
     """The solver after each step, until it has covered `span` or gives up."""
     dop853 = require("scipy.integrate", "verify").DOP853
-    recent = deque([0.0], maxlen=PACE_STEPS + 1)
-    steps = 0
-    try:
-        atol = rtol * _scales(rhs.initial_state, bodies, span)
-        solver = dop853(rhs._since_start, 0.0, rhs.initial_state, span, rtol=rtol, atol=atol)
+    rtol, state = setting.rtol, rhs.initial_state
+    if setting.nudged:  # each entry in another direction, so that no symmetry survives
+        state = state * (1 + NUDGE * np.exp(1j * np.arange(1, state.size + 1)))
+    steps, before, was_close = 0, 0.0, _close(state[:bodies])
+    with suppress(SingularityError):
+        atol = rtol * _scales(state, bodies, span)
+        solver = dop853(rhs._since_start, 0.0, state, span, rtol=rtol, atol=atol)
         while solver.status == "running":
             solver.step()
             if solver.status == "failed":
@@ -80,20 +97,26 @@ def _steps(
             # Errors count relative to the present size of the configuration, which may shrink.
             solver.atol = rtol * _scales(solver.y, bodies, span)
             steps += 1
-            recent.append(abs(solver.t))
-            if (
-                steps >= PACE_STEPS
-                and (recent[-1] - recent[0]) / recent[-1] < PACE_STEPS / STALLED_STEPS
-            ):
+            if steps % PACE_STEPS and steps < max_steps:
+                continue
+            covered, close = abs(solver.t), _close(solver.y[:bodies])
+            pace = (covered - before) / PACE_STEPS
+            if steps < max_steps and pace * STALLED_STEPS < covered:
                 return
-            expected = steps * abs(span / solver.t) if steps >= PACE_STEPS else steps
-            if expected > max_steps:
-                raise AccuracyError(
-                    f"the numerical integration would take more than {max_steps:,} steps. "
-                    "Verify a shorter span, or raise --max-steps (max_steps)."
-                )
-    except SingularityError:
-        return
+            if abs(span) - covered > pace * (max_steps - steps):
+                if steps >= max_steps or not (close or was_close):
+                    raise AccuracyError(
+                        f"the numerical integration would take more than {max_steps:,} steps. "
+                        "Verify a shorter span, or raise --max-steps (max_steps)."
+                    )
+                if steps >= CLOSE_STEPS:
+                    return
+            before, was_close = covered, close
+
+
+def _close(x: NDArray[np.complex128]) -> bool:
+    gaps = np.abs(x[:, None] - x)[np.triu_indices(len(x), 1)]
+    return bool((gaps < CLOSE * np.abs(x).max()).any())
 
 
 def _scales(state: NDArray[np.complex128], bodies: int, span: float) -> NDArray[np.float64]:

@@ -22,19 +22,21 @@ class Difference:
 
 @dataclass(frozen=True)
 class Integration:
-    """One run of the integrator, at the relative tolerance `rtol`.
+    """One run of the integrator.
 
     Attributes:
-        rtol: The integrator's tolerance.
+        rtol: Its relative tolerance.
         difference: Its largest difference from the exact solution, over the rows that it reached.
         change: Its largest difference from the run before it; None for the first run.
         stopped_at: The time at which it gave up; None if it reached every row.
+        sensitivity: How far a rounding error in its initial data moves it; None if not tried.
     """
 
     rtol: float
     difference: float
     change: float | None
     stopped_at: float | None
+    sensitivity: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +51,7 @@ class Verification:
         integrations: The integrator's runs, of which `differences` describes the last. Empty if a
             trajectory was given.
         integrator_at_fault: Whether the check failed only where the integrator gave up, or where
-            tightening its tolerance moved its own result by a comparable amount.
+            a tighter tolerance, or a rounding error in its data, moved it by a comparable amount.
         closest_approach: The least distance between two bodies; None for a single body.
     """
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from functools import partial
 from typing import IO, Any
 
@@ -20,16 +19,10 @@ from multiroot._extras import require
 from multiroot._input.problem import Problem, Value
 from multiroot._motion.numeric import DOUBLE_BITS, RightHandSide
 from multiroot._solve import stream
+from multiroot._verify.comparison import against_integrator, relative_differences
 from multiroot._verify.integration import integrate
 from multiroot._verify.table import read_trajectory
-from multiroot._verify.verification import Integration, Verification
-
-# The second is about the tightest that SciPy accepts: 100 times the rounding error of a double.
-INTEGRATOR_TOLERANCES = (1e-12, 3e-14)
-
-# A thirtyfold tighter tolerance changes the result by more than the error that remains, unless
-# rounding dominates; then the two are alike, and this margin allows for chance.
-EXPLAINED_WITHIN = 10
+from multiroot._verify.verification import Verification
 
 # Several arrays of this many complex numbers are in memory at once.
 MAX_POSITIONS = 10**7
@@ -95,43 +88,12 @@ def verify(
     exact = np.concatenate([chunk.x for chunk in chunks])[order]
     approach = rows.report().closest_approach
     if against is not None:
-        differences = _differences(_positions(against, exact.shape)[order], exact, exact)
+        differences = relative_differences(_positions(against, exact.shape)[order], exact, exact)
         return Verification(t, differences, tolerance, (), False, approach)
 
     run = partial(integrate, RightHandSide(problem), bodies, elapsed[order], max_steps, progress)
-    runs: list[Integration] = []
-    earlier = None
-    for rtol in INTEGRATOR_TOLERANCES:
-        x, stopped_at = run(rtol)
-        reached = np.isfinite(x).all(axis=1)
-        differences = _differences(x, exact, exact)[reached]
-        change, at_fault = None, False
-        if earlier is not None:
-            changes = _differences(x, earlier, exact)[reached].max(axis=1)
-            change = float(changes[np.isfinite(changes)].max(initial=0))
-            at_fault = _explained(
-                differences.max(axis=1), changes, elapsed[order][reached], tolerance
-            )
-        runs.append(Integration(rtol, float(differences.max(initial=0)), change, stopped_at))
-        result = Verification(t[reached], differences, tolerance, tuple(runs), False, approach)
-        if result.passed:
-            return result
-        earlier = x
-    return replace(result, integrator_at_fault=at_fault)
-
-
-def _explained(
-    sizes: NDArray[np.float64],
-    changes: NDArray[np.float64],
-    elapsed: NDArray[np.float64],
-    tolerance: float,
-) -> bool:
-    """Whether each difference above `tolerance` comes after a like change in the integration."""
-    for side in elapsed >= 0, elapsed <= 0:
-        unsettled = np.maximum.accumulate(changes[side])
-        if (sizes[side] > np.maximum(tolerance, EXPLAINED_WITHIN * unsettled)).any():
-            return False
-    return True
+    unchecked = Verification(t, np.zeros(exact.shape), tolerance, (), False, approach)
+    return against_integrator(unchecked, exact, elapsed[order], run)
 
 
 def _elapsed(problem: Problem, times: Iterable[Value] | None) -> NDArray[np.float64]:
@@ -153,12 +115,3 @@ def _positions(trajectory: Any, shape: tuple[int, ...]) -> NDArray[np.complex128
     if positions.shape != shape:
         raise InputError(f"against: give an array with {expected}, not {positions.shape}")
     return positions
-
-
-def _differences(a: NDArray[Any], b: NDArray[Any], exact: NDArray[Any]) -> NDArray[np.float64]:
-    """|a - b| relative to the largest exact position of its row; infinite in place of NaN."""
-    size = np.abs(exact).max(axis=1, keepdims=True)
-    size[size == 0] = size.max() or 1  # a lone body at the origin
-    with np.errstate(all="ignore"):
-        differences = np.abs(a - b) / size
-    return np.where(np.isnan(differences), np.inf, differences)
