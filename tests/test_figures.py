@@ -157,6 +157,13 @@ def test_with_nothing_to_draw_an_earlier_file_is_kept(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
 
 
+def test_the_problem_file_is_not_overwritten(tmp_path):
+    file = tmp_path / "problem.toml"
+    file.write_text(ROTATION.to_toml())
+    run("plot", file, "-o", file, "--format", "png", status=2)
+    assert multiroot.load(file) == ROTATION
+
+
 @pytest.mark.parametrize(
     ("name", "signature"), [("a.PNG", b"\x89PNG"), ("a.svg", b"<?xml"), ("a.pdf", b"%PDF")]
 )

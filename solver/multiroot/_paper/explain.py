@@ -84,10 +84,11 @@ def explain(
         return list(solution.x[0])
 
     x = positions(DIGITS)
-    if _close(x):
+    if close := _close(x):
         x = positions(CLOSE_DIGITS)
 
-    bits = SPARE_BITS + cancelled_bits(bodies, degree) + VALUE_BITS * bodies
+    # x1 is found to half these bits, and each close body may cost it 1e-20, about VALUE_BITS.
+    bits = SPARE_BITS + cancelled_bits(bodies, degree) + (3 if close else 1) * VALUE_BITS * bodies
     (t,) = problem._times([time], bits)
     scale = binary_scale(x)
     y = driven_coefficients(definition, t, scale, bits, MAX_PRECISION_FACTOR * bits)
