@@ -112,6 +112,13 @@ def test_a_degree_too_high_to_root_whole():
     assert len(str(steps).splitlines()) < 120
 
 
+def test_many_spare_roots_in_a_tight_group():
+    m1, x = 10**6, [cmath.rect(1 + k % 3 / 9, k / 4) for k in range(24)]
+    steps = multiroot.explain(ROTATION.replace(m1=m1, x=x), 0)
+    mean = (m1 * x[0] + sum(x)) / (m1 + len(x))  # differentiation keeps the mean of the roots
+    assert np.mean(values(steps.derivative_roots)) == pytest.approx(mean, rel=1e-14)
+
+
 def test_the_callers_precision_does_not_matter():
     expected = str(multiroot.explain(ROTATION, "1/3"))
     with mpmath.workdps(3):

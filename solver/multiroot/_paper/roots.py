@@ -9,6 +9,7 @@ from typing import Any
 
 from flint import acb_poly, arb
 
+from multiroot._balls import working_bits
 from multiroot._paper.context import MP, from_ball, to_ball
 from multiroot._paper.polynomials import derivative, value
 
@@ -60,12 +61,10 @@ def all_roots(
 
 def roots_from_scratch(polynomial: Sequence[Any], bits: int) -> list[Any]:
     """Every root, to within about 2^-bits. One of multiplicity k needs k times that precision."""
-    balls = acb_poly([to_ball(MP.mpc(c), 0) for c in reversed(polynomial)])
     try:
-        return [from_ball(z, 0) for z in balls.roots(tol=arb((1, -bits)), maxprec=4 * MP.prec)]
+        return _distinct_roots(polynomial, bits)
     except ValueError:
-        # flint is far quicker, but finds only distinct roots. At one of multiplicity k, mpmath
-        # gains a bit in about k sweeps.
+        # mpmath is far slower. At a root of multiplicity k, it gains a bit in about k sweeps.
         return _polyroots(polynomial, None, bits, 2 * bits * len(polynomial))
 
 
@@ -77,6 +76,24 @@ def grouped(
     if [len(group) for group in groups] != list(multiplicities):
         raise UnresolvedError
     return groups
+
+
+def _distinct_roots(polynomial: Sequence[Any], bits: int) -> list[Any]:
+    """The roots of a monic polynomial by flint, which raises ValueError if some coincide.
+
+    Its iteration closes in on a tight group only slowly, and a large m1 draws all the spare roots
+    into one. So z is measured from the mean of the roots, in units of their spread.
+    """
+    degree = len(polynomial) - 1
+    with working_bits(MP.prec):
+        whole = acb_poly([to_ball(MP.mpc(c), 0) for c in reversed(polynomial)])
+        mean = (-whole[degree - 1] / degree).mid()
+        centred = whole(acb_poly([mean, 1]))
+        sizes = (abs(centred[degree - j].mid()).upper().root(j) for j in range(1, degree + 1))
+        spread = max(arb((1, -bits)), *(size.mid() for size in sizes))
+        unit = acb_poly([(centred[k] / spread ** (degree - k)).mid() for k in range(degree + 1)])
+        roots = unit.roots(tol=arb((1, -bits)), maxprec=4 * MP.prec)
+        return [from_ball(mean + spread * z, 0) for z in roots]
 
 
 def _polyroots(
