@@ -10,13 +10,12 @@ import traceback
 from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import nullcontext
 from functools import partial
 
 import multiroot
 from benchmarks.campaign.judge import Outcome, Verdict, judge
 from benchmarks.campaign.problems import Case, generate
-from benchmarks.campaign.teeth import nearest_root_matching
+from benchmarks.campaign.teeth import MAX_PRECISION, nearest_root_matching
 
 PATIENCE = 120  # Seconds of processor time on one problem, after which it counts as a hang.
 PASSES = (1e-3, 1e-6, 1e-9, 1e-12, 1e-15)
@@ -66,8 +65,11 @@ def attempt(seed: int, nearest_root: bool, index: int) -> Outcome:
     signal.signal(signal.SIGVTALRM, give_up)
     signal.setitimer(signal.ITIMER_VIRTUAL, PATIENCE)
     try:
-        with nearest_root_matching() if nearest_root else nullcontext():
-            return judge(generate(seed, index))
+        case = generate(seed, index)
+        if not nearest_root:
+            return judge(case)
+        with nearest_root_matching():
+            return judge(case, MAX_PRECISION)
     except Exception:
         return Outcome(Verdict.CRASHED, traceback.format_exc(limit=-4))
     finally:

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from flint import acb, arb
+from flint import acb
 
 _NUMBER = re.compile(r"(?<![\w.])(\d+\.?\d*(?:e[-+]?\d+)?)(i?)")
 _OPERATORS = {
@@ -37,7 +37,7 @@ def _parse(text: str) -> ast.expr:
 def _value(node: ast.expr, names: Mapping[str, Any]) -> Any:
     match node:
         case ast.Constant(str(digits)):
-            return acb(arb(digits).mid())
+            return acb(digits)
         case ast.Name(name):
             return names[name]
         case ast.UnaryOp(ast.USub(), operand):

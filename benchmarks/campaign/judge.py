@@ -12,11 +12,16 @@ from typing import Any, NamedTuple
 from flint import acb, arb, ctx
 
 import multiroot
+from benchmarks.campaign.far import integrate_far
 from benchmarks.campaign.problems import Case
-from benchmarks.campaign.reference import Reference, Unjudged, integrate
+from benchmarks.campaign.reference import (
+    DOUBLE_DIGITS,
+    VELOCITY_SLACK,
+    Reference,
+    Unjudged,
+    integrate,
+)
 
-DOUBLE_DIGITS = 13  # The promise for doubles, 1e-12, is that for this many digits.
-VELOCITY_SLACK = 100  # The promise for velocities is this much looser.
 TIME_TOLERANCE = 1e-9  # The time of a singularity is promised to 10 digits.
 
 
@@ -40,14 +45,20 @@ class Outcome(NamedTuple):
     closest: float = math.inf
 
 
-def judge(case: Case) -> Outcome:
+def judge(case: Case, max_precision: int | None = None) -> Outcome:
     """Solve the problem both ways and compare. A crash of multiroot is left to the caller."""
-    solution, failure = _answer(case)
+    solution, failure = _answer(case, max_precision)
     try:
-        reference = integrate(case.keys, case.times, case.digits or DOUBLE_DIGITS, case.depth)
+        reference = true_motion(case)
     except Unjudged as reason:
         return Outcome(Verdict.UNJUDGED, str(reason))
     return compare(case, solution, failure, reference)
+
+
+def true_motion(case: Case) -> Reference:
+    if case.rhythm:
+        return integrate_far(case.keys, case.times, case.rhythm)
+    return integrate(case.keys, case.times, case.digits or DOUBLE_DIGITS, case.depth)
 
 
 def compare(
@@ -78,15 +89,24 @@ def compare(
     return Outcome(verdict, detail, len(errors), len(wrong), worst, reference.closest)
 
 
-def _answer(case: Case) -> tuple[multiroot.Solution | None, Exception | None]:
+def _answer(
+    case: Case, max_precision: int | None
+) -> tuple[multiroot.Solution | None, Exception | None]:
     times = None if "stop" in case.keys else case.times
     try:
         problem = multiroot.Problem(**case.keys)
-        return multiroot.solve(problem, times, velocities=case.velocities, digits=case.digits), None
+        solution = multiroot.solve(
+            problem,
+            times,
+            velocities=case.velocities,
+            digits=case.digits,
+            max_precision=max_precision,
+        )
     except (multiroot.SingularityError, multiroot.AccuracyError) as failure:
         return failure.partial, failure
     except multiroot.InputError as failure:
         return None, failure
+    return solution, None
 
 
 def _is_true(failure: Exception, reference: Reference) -> bool:

@@ -7,6 +7,9 @@ from itertools import combinations
 from random import Random
 from typing import Any, NamedTuple
 
+DAMPING = 7  # The rate at which the damped family settles.
+PERIOD = 2  # Of the periodic family, and of the damped one once it has settled.
+
 # Right sides with closed forms, by order. `b` is a rate divided by the coefficient's size.
 NONLINEAR = {
     1: [
@@ -90,14 +93,14 @@ def uncoupled(setting: Setting) -> dict[str, Any]:
 
 
 def periodic(setting: Setting) -> dict[str, Any]:
-    """The period is 1/u or 2/u, so that a run lasts several."""
+    """The least period may be half of `PERIOD`."""
     turns = ["0", "(pi*i)", "(-pi*i)", "(2*pi*i)", "(-2*pi*i)"]
     return setting.separate(lambda: setting.random.sample(turns, setting.order))
 
 
 def damped(setting: Setting) -> dict[str, Any]:
     """Asymptotically periodic, in a run that goes one way."""
-    rates = ["(pi*i)", "(-pi*i)", "(2*pi*i)", f"({3 * setting.decay or 1})"]
+    rates = ["(pi*i)", "(-pi*i)", "(2*pi*i)", f"({DAMPING * setting.decay or 1})"]
     return setting.separate(lambda: setting.random.sample(rates, setting.order))
 
 

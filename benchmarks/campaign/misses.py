@@ -15,6 +15,7 @@ from benchmarks.campaign.formulas import evaluate
 from benchmarks.campaign.model import Model
 from benchmarks.campaign.motion import Bodies
 from benchmarks.campaign.reference import (
+    DOUBLE_DIGITS,
     INITIAL_KEYS,
     Integrator,
     Reference,
@@ -55,7 +56,7 @@ def plant(
 
         t0, way = Fraction(keys["t0"]), Reference()
         pieces = list(model.pieces(moment(time), state, moment(t0)))
-        integrator = Integrator(bodies, 13, way)
+        integrator = Integrator(bodies, DOUBLE_DIGITS, way)
         try:
             integrator.run(x, iter(pieces), [t0])
             y = [pieces[-1].term(moment(t0), k) for k in range(model.order)]

@@ -56,15 +56,16 @@ class Model:
     def pieces(self, time: arb, state: Sequence[Sequence[acb]], stop: arb) -> Iterator[Piece]:
         """Integrate to the working precision. `state[k]` holds the k-th Taylor terms at `time`."""
         length = ctx.prec // BITS_PER_TERM
+        noise = [[arb(0), arb(0)] for _ in self.driven]
         while True:
             series = self._expand(time, state)
-            terms = list(zip(*([y[k].mid() for y in series] for k in range(length)), strict=True))
+            terms = list(zip(*([y[k] for y in series] for k in range(length)), strict=True))
             step = min(
-                reach([log_size(term) for term in y], 0, MAX_ORDER, -ctx.prec * math.log(2))
+                reach([log_size(term) for term in y], MAX_ORDER, -ctx.prec * math.log(2))
                 for y in terms
             )
             end = advance(time, step, stop)
-            piece = Piece(time, end, [acb_poly(list(y)) for y in terms])
+            piece = Piece(time, end, list(map(_with_noise, terms, noise)))
             yield piece
             if end == stop:
                 return
@@ -92,6 +93,18 @@ class Model:
             own = {"y" + "_" * k: names[f"y{j}" + "_" * k] for k in range(self.order)}
             laws.append(as_series(evaluate(law, names | own | parameters)))
         return [names[f"y{j}"] for j in self.driven]
+
+
+def _with_noise(terms: Sequence[acb], noise: list[arb]) -> acb_poly:
+    """A polynomial whose value and slope carry the largest rounding errors that they have had.
+
+    `noise` keeps those. They outlast the values, and show when a decayed one has no digits left.
+    """
+    middles = [term.mid() for term in terms]
+    for k, term in enumerate(terms[:2]):
+        noise[k] = max(noise[k], (term.rad() + abs(term) / 2**ctx.prec).upper())
+        middles[k] += acb(arb(0, noise[k]), arb(0, noise[k]))
+    return acb_poly(middles)
 
 
 def advance(time: arb, step: float, stop: arb) -> arb:

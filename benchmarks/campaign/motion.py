@@ -44,7 +44,7 @@ class Bodies(NamedTuple):
         for path, mu in zip(x, self.multiplicities, strict=True):
             factor = [math.comb(mu, j) * (-path) ** j for j in range(min(len(y), mu + 1))]
             y = [sum(map(mul, factor, y[j::-1])).truncate(order) for j in range(len(y))]
-        return [[y[j][k].mid() for j in self.driven] for k in range(order)]
+        return [[y[j][k] for j in self.driven] for k in range(order)]
 
 
 class Configuration:

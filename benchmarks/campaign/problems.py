@@ -11,8 +11,9 @@ from typing import Any
 
 from flint import acb
 
+from benchmarks.campaign.far import Rhythm
 from benchmarks.campaign.formulas import evaluate
-from benchmarks.campaign.laws import FAMILIES, NONLINEAR, Setting, decimal
+from benchmarks.campaign.laws import FAMILIES, NONLINEAR, PERIOD, Setting, decimal
 from benchmarks.campaign.misses import plant
 from benchmarks.campaign.motion import Bodies
 from benchmarks.campaign.reference import INITIAL_KEYS, Unjudged
@@ -22,6 +23,8 @@ BODY_WEIGHTS = {1: 4, 2: 34, 3: 30, 4: 16, 5: 8, 6: 4, 7: 2, 8: 2}
 PLANTED_BODY_WEIGHTS = {2: 45, 3: 36, 4: 12, 5: 4, 6: 2, 8: 1}
 ORDER_WEIGHTS = {1: 25, 2: 50, 3: 15, 4: 10}
 PLANTED_SHARE = 0.3
+FAR_SHARE = 0.4  # Of the problems whose far times the reference can afford.
+SETTLING = {"periodic": 0, "damped": 8}  # The time in which transients fall below 1e-24.
 SPANS = {"periodic": 3.0, "damped": 4.0, "stiff": 0.2}  # In units of 1/u; otherwise 2.
 
 
@@ -32,6 +35,7 @@ class Case:
     Attributes:
         keys: The keywords of `multiroot.Problem`. If they hold a grid, `times` is that grid.
         depth: A miss at about 10^-depth of the configuration's size is planted; 0 if none is.
+        rhythm: How the model repeats, if the times are too far to integrate to.
     """
 
     family: str
@@ -40,6 +44,7 @@ class Case:
     velocities: bool
     digits: int | None
     depth: int
+    rhythm: Rhythm | None = None
 
 
 def generate(seed: int, index: int) -> Case:
@@ -88,6 +93,13 @@ def _draw(random: Random, depth: int) -> Case:
         keys["m1"] = bodies.multiplicities[0] - 1
     else:
         keys["multiplicities"] = bodies.multiplicities
+
+    repeats = family == "periodic" or (family == "damped" and order > 1 and decay)
+    if repeats and not depth and bodies.driven[-1] <= 3 and random.random() < FAR_SHARE:
+        rhythm = Rhythm(t0 + direction * SETTLING[family] / unit, direction * PERIOD / unit)
+        turns = [_fraction(random, 1, 9) + random.randrange(10**power) for power in (2, 4, 9, 15)]
+        times = [rhythm.start + rhythm.period * turn for turn in turns]
+        return Case(family, keys, times, random.random() < 0.6, None, 0, rhythm)
 
     closest = []
     if depth:

@@ -22,6 +22,9 @@ from benchmarks.campaign.motion import Bodies, Configuration
 from benchmarks.campaign.series import log_size, reach
 
 INITIAL_KEYS = ("x", "xdot", "xddot", "xdddot")
+DOUBLE_DIGITS = 13  # The promise for doubles, 1e-12, is that for this many digits.
+VELOCITY_SLACK = 100  # The promise for velocities is this much looser.
+
 STEP_ORDER = 8
 LOG_STEP_ERROR = math.log(1e-5)  # Aimed at, relative to the least gap and to the step's motion.
 LOG_MAX_DRIFT = math.log(1e-3)  # Accepted, likewise: far too little to change a label.
@@ -56,7 +59,7 @@ class Reference:
 
 
 def integrate(
-    keys: Mapping[str, Any], times: Sequence[Fraction], digits: int = 13, depth: int = 0
+    keys: Mapping[str, Any], times: Sequence[Fraction], digits: int = DOUBLE_DIGITS, depth: int = 0
 ) -> Reference:
     """Integrate the problem with these keywords, well enough to judge a promise of `digits`.
 
@@ -69,7 +72,7 @@ def integrate(
                 return _both_ways(keys, times, digits)
             except FloatingPointError:
                 continue
-    raise Unjudged(f"{4 * bits} bits are too few")
+    raise Unjudged(f"the residuals stay too large at {4 * bits} bits")
 
 
 def first_precision(digits: int, depth: int) -> int:
@@ -180,9 +183,13 @@ class Integrator:
             self.reference.rows[key] = row
         if due:  # The last row is the furthest, and has the largest error.
             there = Configuration(self.bodies, row.x)
-            error = log_size(*there.drift(piece.term(time, 0)))
-            if error > self.log_tolerance + log_size(*row.x):
-                raise Unjudged(f"the row at t = {float(time)} fails its residual")
+            velocity = there.response(piece.term(time, 1))
+            slips = [a - b for a, b in zip(velocity, row.xdot, strict=True)]
+            errors = there.drift(piece.term(time, 0)), [slip / VELOCITY_SLACK for slip in slips]
+            for error, values in zip(errors, row, strict=True):
+                largest = log_size(*(acb(part.abs_upper()) for part in error))
+                if not largest <= self.log_tolerance + log_size(*values):
+                    raise FloatingPointError
 
     def project(self, x: Sequence[acb], driven: Sequence[acb]) -> Configuration | None:
         """Remove the drift from `x`; None if it is too large to be removed beyond doubt."""
@@ -218,7 +225,7 @@ def step_length(terms: Sequence[Sequence[acb]]) -> float:
     will rebound at 1e-18 is that of two bodies that pass through each other.
     """
     sizes = [log_size(*term) for term in terms]
-    step = reach(sizes, 1, 2, LOG_STEP_ERROR)
+    step = reach(sizes, 2, LOG_STEP_ERROR)
     log_error = LOG_STEP_ERROR + log_gap(terms[0])
     for k in (STEP_ORDER - 1, STEP_ORDER):
         step = math.exp(min(math.log(step), (log_error - sizes[k]) / k))

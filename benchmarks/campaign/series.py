@@ -104,13 +104,13 @@ def log_size(*values: acb) -> float:
     return -math.inf if size.is_zero() else float(size.log())
 
 
-def reach(log_sizes: Sequence[float], first: int, tail: int, log_tolerance: float) -> float:
+def reach(log_sizes: Sequence[float], tail: int, log_tolerance: float) -> float:
     """The longest step at which each of a series' last `tail` terms is negligible.
 
-    Negligible means below the tolerance, relative to some term from `first` to the middle one.
+    Negligible means below the tolerance, relative to some term from the slope to the middle one.
     """
     count = len(log_sizes)
-    leading = [m for m in range(first, count // 2) if log_sizes[m] > -math.inf]
+    leading = [m for m in range(1, count // 2) if log_sizes[m] > -math.inf]
     limits = [
         max((log_tolerance + log_sizes[m] - log_sizes[k]) / (k - m) for m in leading)
         for k in range(count - tail, count)

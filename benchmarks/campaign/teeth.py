@@ -15,6 +15,9 @@ from multiroot._arrays import magnitude
 from multiroot._tracking import inclusion
 from multiroot._tracking.inclusion import Nodes, Verdict
 
+# Rows in a step that was accepted unproved may never converge. This many digits end the attempt.
+MAX_PRECISION = 200
+
 SPLIT = 1.4  # A load at which the mesh halves a step.
 UNBOUNDED = 1e6  # A radius, in units of the largest position, that holds whatever is found.
 
