@@ -117,19 +117,19 @@ def apply(matrices: Array, vectors: Array) -> Array:
 
 
 def inverses(matrices: Array) -> Array:
-    """The inverse of the matrix at each time; not finite where it is singular."""
-    stack = np.moveaxis(matrices, -1, 0)
+    """The inverse M of the matrix B at each time; not finite where it is singular.
+
+    Inverting the transpose makes M B close to the identity, which is what M is used for.
+    """
+    transposes = matrices.T.copy()
     if holds_balls(matrices):
-        rows = [acb_mat(matrix.tolist()).inv(nonstop=True).tolist() for matrix in stack]
-        return np.moveaxis(np.array(rows, dtype=object), 0, -1)
-    # Row j scales as x^j, which would mislead the choice of pivots.
-    sizes = np.abs(stack).max(axis=2, keepdims=True)
-    stack = stack / sizes
-    singular = ~(np.abs(np.linalg.det(stack)) > 0)
-    stack[singular] = np.eye(len(matrices))
-    result = np.linalg.inv(stack) / sizes.swapaxes(1, 2)
+        rows = [acb_mat(matrix.tolist()).inv(nonstop=True).tolist() for matrix in transposes]
+        return np.array(rows, dtype=object).T
+    singular = ~np.isfinite(np.linalg.slogdet(transposes).logabsdet)
+    transposes[singular] = np.eye(len(matrices))
+    result = np.linalg.inv(transposes)
     result[singular] = np.nan
-    return np.asarray(np.moveaxis(result, 0, -1))
+    return result.T
 
 
 def _each(function: Callable[[Any], Any], values: Array) -> Array:

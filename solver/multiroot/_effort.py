@@ -14,7 +14,7 @@ from multiroot._errors import AccuracyError, InputError
 MAX_STEPS = 10**8
 
 # The default limit on precision, in digits. Telling a collision of k bodies from a miss takes about
-# k times the digits asked for; telling a velocity from zero takes 1200 more than those.
+# k times the digits asked for; telling a velocity from zero takes 400 more than those.
 LEAST_MAX_PRECISION = 5000
 MAX_PRECISION_PER_DIGIT = 6
 

@@ -67,10 +67,3 @@ class Engine:
         if period <= 0:
             raise InputError("--model-period: the period must be positive")
         return period
-
-
-def require_problem(problem: object) -> None:
-    if not isinstance(problem, Problem):
-        raise InputError(
-            f"expected a Problem, not {type(problem).__name__}; make one with multiroot.load"
-        )

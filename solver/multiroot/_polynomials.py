@@ -7,11 +7,12 @@ is a product of truncated series, and its cost does not depend on the multiplici
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
+from flint import acb_poly
 
-from multiroot._arrays import Array, diagonal, filled, holds_balls, magnitude, scaled
+from multiroot._arrays import Array, diagonal, filled, holds_balls, magnitude, objects, scaled
 
 
 def binomial(root: Array, exponent: int, length: int) -> Array:
@@ -57,8 +58,23 @@ def partial_values(polynomial: Array, z: Array) -> list[Array]:
 
 
 def value(polynomial: Array, z: Array) -> Array:
-    """The value of a monic polynomial of degree at least 1."""
-    return partial_values(polynomial, z)[-1]
+    """The value of a monic polynomial of degree at least 1, at each row of `z`."""
+    if not holds_balls(z):
+        return partial_values(polynomial, z)[-1]
+    return _in_flint(map(acb_poly, polynomial[::-1].T.tolist()), z)
+
+
+def slopes(roots: Array) -> Array:
+    """The derivative of prod (z - root) at each root. In balls it is quicker than `separations`."""
+    if not holds_balls(roots):
+        return separations(differences(roots))
+    return _in_flint((acb_poly.from_roots(own).derivative() for own in roots.T.tolist()), roots)
+
+
+def _in_flint(polynomials: Iterable[acb_poly], z: Array) -> Array:
+    """Each time's polynomial at that time's points, with the N^2 products kept out of Python."""
+    pairs = zip(polynomials, z.T.tolist(), strict=True)
+    return objects(p(point) for p, points in pairs for point in points).reshape(z.T.shape).T
 
 
 def differences(x: Array) -> Array:

@@ -11,9 +11,9 @@ import numpy as np
 
 from multiroot._arrays import Array
 from multiroot._effort import MAX_STEPS, Limits, require_whole
-from multiroot._engine import Engine, require_problem
+from multiroot._engine import Engine
 from multiroot._errors import IncompleteError, InputError
-from multiroot._input.problem import Problem, Value
+from multiroot._input.problem import Problem, Value, require_problem
 from multiroot._limits import MAX_DIGITS, MAX_LISTED_DEGREE
 from multiroot._messages import naming
 from multiroot._rows import schedule

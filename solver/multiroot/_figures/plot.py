@@ -12,12 +12,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from multiroot._effort import MAX_STEPS
-from multiroot._engine import require_problem
 from multiroot._errors import InputError
 from multiroot._extras import require
 from multiroot._figures.curves import sample
 from multiroot._figures.scene import stage
-from multiroot._input.problem import Problem, Value
+from multiroot._input.problem import Problem, Value, require_problem
 from multiroot._messages import quoted
 from multiroot._solve import stream
 from multiroot._stream import Stream

@@ -162,3 +162,10 @@ class Problem:
                     value = values.real(numbers.as_text(time), resolver)
                     fractions.append(fraction(value, bits))
         return fractions
+
+
+def require_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"expected a Problem, not {type(problem).__name__}; make one with multiroot.load"
+        )

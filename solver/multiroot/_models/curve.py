@@ -33,6 +33,7 @@ class Curve:
         form = self.form(LEAST_BITS)
         rates = form.rates if isinstance(form, ExponentialSum) else []
         fastest = max((rate.abs_upper() for rate in rates), default=arb(0))
+        self.is_polynomial = isinstance(form, ExponentialSum) and fastest == 0
         self.time_scale = shortened(1 / to_fraction(fastest)) if fastest > 0 else None
 
     def form(self, bits: int) -> ClosedForm:

@@ -20,7 +20,7 @@ from multiroot._balls import working_bits
 from multiroot._errors import CollisionError, InputError, SingularityError
 from multiroot._expressions.constants import DEEPEST_CANCELLATION_BITS, ball
 from multiroot._expressions.tree import Expression
-from multiroot._input.problem import Definition, Problem
+from multiroot._input.problem import Definition, Problem, require_problem
 from multiroot._messages import naming
 from multiroot._motion import formulas
 from multiroot._motion.drift import ZERO, split_drift
@@ -54,6 +54,7 @@ class RightHandSide:
     """
 
     def __init__(self, problem: Problem) -> None:
+        require_problem(problem)
         self._definition = definition = problem._definition
         drift, self._laws = split_drift(definition)
         with naming(problem._source):

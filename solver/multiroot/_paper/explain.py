@@ -10,9 +10,8 @@ from flint import acb, arb
 
 from multiroot._balls import from_fraction, to_mpmath, working_bits
 from multiroot._effort import MAX_STEPS
-from multiroot._engine import require_problem
 from multiroot._expressions.constants import ball
-from multiroot._input.problem import Problem, Value
+from multiroot._input.problem import Problem, Value, require_problem
 from multiroot._messages import naming
 from multiroot._models.closed_form import closed_form, initial_coefficients
 from multiroot._models.exponentials import ExponentialSum

@@ -9,8 +9,8 @@ from fractions import Fraction
 from multiroot._arrays import objects
 from multiroot._balls import to_float
 from multiroot._effort import MAX_STEPS, Limits, TooLongError
-from multiroot._engine import Engine, require_problem
-from multiroot._input.problem import Problem, Value
+from multiroot._engine import Engine
+from multiroot._input.problem import Problem, Value, require_problem
 from multiroot._messages import naming
 from multiroot._models.closed_form import DECISIVE_BITS
 from multiroot._period.cycle import Cycle, find_cycle

@@ -26,7 +26,6 @@ from multiroot._arrays import (
 )
 from multiroot._balls import BITS_PER_DIGIT, whole_words
 from multiroot._effort import Limits
-from multiroot._models.closed_form import DECISIVE_BITS
 from multiroot._models.curve import Curve
 from multiroot._models.patches import Patch
 from multiroot._rows import derived
@@ -46,6 +45,10 @@ GUARD_DIGITS = 3
 
 # The bits by which a second try exceeds what the first one's error estimate asks for.
 SPARE_BITS = 24
+
+# What cannot be told from zero with this many more bits (385 digits) is zero. That is past the range
+# of doubles, but short of the bits to which an irrational time, such as pi, is rounded.
+ZERO_BITS = 1280
 
 # Other positions for one time, and the logarithm of their error, given those that were tracked.
 Restatement = Callable[[Fraction, Array], tuple[list[Any], float]]
@@ -102,7 +105,7 @@ class RowSolver:
             self.bits = max(self.bits, bits)
             with working_precision(bits):
                 patch = self.curve.patch(interval, bits, scattered=folded is not None)
-                decisive = bits >= least + DECISIVE_BITS
+                decisive = bits >= least + ZERO_BITS
                 trial = self._try(window, patch, at, steps, cast(guess, bits), decisive)
                 kept = trial.excess <= 1
                 (failed,) = (~kept).nonzero()
@@ -112,7 +115,9 @@ class RowSolver:
                 near = np.isfinite(trial.excess[failed])
                 guess = np.where(near, trial.columns[0][:, failed], cast(guess[:, failed], bits))
             rest = times[failed]
-            bits = self.limits.above(bits, _wanted(bits, trial.excess[failed]), rest.exact(0))
+            wanted = _wanted(bits, trial.excess[failed])
+            wanted = wanted if decisive else min(wanted, least + ZERO_BITS)
+            bits = self.limits.above(bits, wanted, rest.exact(0))
             better = rows(
                 rest, Instants(at.high[failed], 0.0, rest.balls), steps[failed], guess, bits
             )

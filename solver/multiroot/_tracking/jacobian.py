@@ -16,8 +16,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from flint import ctx
 
 from multiroot._arrays import Array, Floats, apply, diagonal, filled, floats, inverses, magnitude
+from multiroot._balls import working_bits
 from multiroot._polynomials import differences, expand, partial_values, separations
 
 
@@ -127,7 +129,9 @@ class _Scattered(Jacobian):
 
     def __init__(self, system: System, x: Array) -> None:
         super().__init__(system, x)
-        self.inverse = inverses(self._matrix(x))
+        # The radii of an inverse grow with the condition number, and again in a product with y.
+        with working_bits(2 * ctx.prec):
+            self.inverse = inverses(self._matrix(x))
 
     def _matrix(self, x: Array) -> Array:
         return np.stack([self.system.coefficients(x, n, 1) for n in range(len(x))], axis=1)

@@ -59,7 +59,7 @@ class Mesher:
     Attributes:
         budget: The most nodes that a window may have.
         drift: How far from the curve the coefficients may be, for the steps to hold.
-        collides: Tells the positions at which the mesh must end, if there can be any.
+        collides: Tells the positions at which the mesh must end.
         resolution: The length, in offsets, of the step that leads to those.
     """
 
@@ -68,7 +68,7 @@ class Mesher:
     bits: int
     budget: int
     drift: Array | None
-    collides: Callable[[Array], NDArray[np.bool_]] | None
+    collides: Callable[[Array], NDArray[np.bool_]]
     resolution: float
 
     def refine(self, nodes: Nodes) -> tuple[Window | None, float | None]:
@@ -84,9 +84,11 @@ class Mesher:
                 self.route.system, self.patch, starts, ends, self.drift
             )
             stuck = np.where(load < 1, ~arrives, ~(blur < HOPELESS_BLUR))
-            if self.collides:
-                stuck |= self.collides(starts.x) & (starts.offsets > 0)
-                load[self.collides(ends.x) & (lengths > self.resolution)] = np.inf
+            if (meets := self.collides(ends.x)).any():
+                last = meets.argmax()
+                horizon, obstacle = ends.offsets[last], lengths[last]
+                stuck[last + 1 :], load[last + 1 :] = False, 0
+                load[last] = np.inf if lengths[last] > self.resolution else load[last]
             passed = load < 1
             done.append((left[passed], right[passed], radius[:, passed], load[passed]))
             pieces = np.where(passed, 0, np.fmin(np.ceil(load / PIECE_LOAD), MOST_PIECES))

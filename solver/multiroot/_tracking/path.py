@@ -16,8 +16,10 @@ from multiroot._tracking.tracker import Frontier, Tracker
 # time, and rather less than that many times the memory.
 BALL_COST = 20
 
-# After this much work, the rate of progress is known well enough to refuse a span that is too long.
+# After this much work, and this many radians of the fastest term, the rate of progress is known well
+# enough to refuse a span that is too long.
 PILOT_WORK = 60_000
+PILOT_PHASE = 6
 
 # Windows worth this much work stay in memory, about 20 MB. An older one is laid again if needed.
 KEPT_WORK = 400_000
@@ -68,7 +70,7 @@ class Path:
         A `pilot` goes only as far as it takes to know.
         """
         while not self.reaches(stop):
-            if self._work >= PILOT_WORK:
+            if self._work >= PILOT_WORK and self._is_representative():
                 self._require_within_reach(stop)
                 if pilot:
                     return
@@ -118,10 +120,15 @@ class Path:
         self._kept[index] = window
         self._kept_work += _work(window)
 
+    def _is_representative(self) -> bool:
+        """Whether the way so far is long enough, by the model's own clock, to judge the rest."""
+        scale = self.tracker.curve.time_scale
+        return scale is None or self._distances[-1] > PILOT_PHASE * scale
+
     def _require_within_reach(self, stop: Fraction) -> None:
         """Project the steps to `stop`, if the two halves of the way so far show a steady pace."""
         middle = bisect_left(self._totals, self.steps // 2, hi=len(self._totals) - 1) - 1
-        if middle < 0:
+        if middle < 0 or self.tracker.curve.is_polynomial:
             return
         early = self._totals[middle] / self._distances[middle]
         late = (self.steps - self._totals[middle]) / (self._distances[-1] - self._distances[middle])

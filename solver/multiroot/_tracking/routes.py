@@ -28,11 +28,10 @@ from multiroot._balls import from_fraction
 from multiroot._models.patches import Sample
 from multiroot._polynomials import (
     binomial,
-    differences,
     monic,
     multiply,
     partial_values,
-    separations,
+    slopes,
     value,
 )
 from multiroot._tracking.jacobian import System
@@ -74,7 +73,7 @@ class PaperRoute(Route):
         quotient = self.quotient(y, x[first[0]])
         x[others], error[others] = _simple_roots(quotient, guess[others], iterations)
         # An error in x1 moves x_l by mu_1 |Q_1 / Q_l| times as much.
-        sizes = magnitude(separations(differences(x)))
+        sizes = magnitude(slopes(x))
         error[others] += (error[first] * self.system.weights[first]) * (
             sizes[first] / sizes[others]
         )
@@ -135,7 +134,7 @@ def _newton(z: Array, polynomial: Sample) -> tuple[Array, Array]:
 
 def _weierstrass(z: Array, polynomial: Sample) -> tuple[Array, Array]:
     """Newton's correction for all the roots at once, which keeps them from merging."""
-    return _step(value(polynomial.value, z), separations(differences(z)), z, polynomial)
+    return _step(value(polynomial.value, z), slopes(z), z, polynomial)
 
 
 def _step(residual: Array, slope: Array, z: Array, polynomial: Sample) -> tuple[Array, Array]:

@@ -11,7 +11,7 @@ import numpy as np
 from flint import acb, arb
 from numpy.typing import NDArray
 
-from multiroot._arrays import Array, diagonal, magnitude, ratio
+from multiroot._arrays import Array, diagonal, holds_balls, magnitude, objects, ratio
 from multiroot._balls import BITS_PER_DIGIT, from_fraction, log2, to_float, working_bits
 from multiroot._effort import brief
 from multiroot._errors import AccuracyError, CollisionError, InputError, SingularityError
@@ -56,6 +56,8 @@ class Watch:
 
     def collides(self, x: Array, size: arb) -> NDArray[np.bool_]:
         """Whether bodies meet at each time. `size` is the least size of the configuration."""
+        if len(x) == 1:
+            return np.zeros(x.shape[1], dtype=bool)
         return np.asarray(ratio(gaps(x), self._limit(x, size)).min(axis=0) < 1)
 
     def require_regular(self, x: Array, size: arb, ahead: Interval, step: Fraction) -> None:
@@ -85,12 +87,14 @@ class Watch:
             )
 
     def _limit(self, x: Array, size: arb) -> Array:
-        largest = magnitude(x).max(axis=0, initial=size)
-        result: Array = largest * from_fraction(self.closeness)
+        least, closeness = objects([size]), objects([from_fraction(self.closeness)])
+        if not holds_balls(x):
+            least, closeness = least.astype(float), closeness.astype(float)
+        result: Array = np.maximum(magnitude(x).max(axis=0), least) * closeness
         return result
 
     def _colliding(self, x: Array, size: arb) -> tuple[int, ...]:
-        if len(x) == 1 or not self.collides(x, size)[0]:
+        if not self.collides(x, size)[0]:
             return ()
         return _numbers(ratio(gaps(x), self._limit(x, size)) < BYSTANDER_FACTOR)
 
@@ -121,11 +125,11 @@ class Watch:
     def _pole(self, time: Fraction, x: Array, resolution: Fraction) -> Exception:
         bits = self.bits + self.curve.lost_bits(Interval(time, resolution))
         with working_bits(8 * bits):
-            near, far = (
-                self.curve.form(8 * bits)(acb(from_fraction(time - resolution * distance)))
-                for distance in (2**4, 2**12)
+            near, middle, far = (
+                objects(self.curve.form(8 * bits)(acb(from_fraction(time - resolution * distance))))
+                for distance in (2**4, 2**8, 2**12)
             )
-            unbounded = [not abs(a) < 2 * abs(b) + 2**-60 for a, b in zip(near, far, strict=True)]
+            unbounded = (abs(near - middle) > abs(middle - far)).tolist()
         when = self._spell(time)
         if not any(unbounded):
             return AccuracyError(

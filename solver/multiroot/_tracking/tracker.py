@@ -10,7 +10,16 @@ from functools import partial
 import numpy as np
 from flint import arb
 
-from multiroot._arrays import DOUBLE, Array, cast, floats, magnitude, matching, working_precision
+from multiroot._arrays import (
+    DOUBLE,
+    Array,
+    cast,
+    centre,
+    floats,
+    magnitude,
+    matching,
+    working_precision,
+)
 from multiroot._effort import Limits
 from multiroot._models.curve import Curve
 from multiroot._models.patches import Patch, Sample
@@ -24,9 +33,8 @@ from multiroot._tracking.singularities import TIME_DIGITS, Watch
 # The load that a window's first mesh aims at. It is a survey: most of its steps will be split.
 COARSE_LOAD = 2.5
 
-# From one window to the next, the coarse steps and their number grow by at most these factors.
-STRIDE_GROWTH = 16
-COUNT_GROWTH = 4
+# A window is planned to be at most this many times the work of the one before.
+GROWTH = 4
 
 # The entries of M in one window, which bounds its memory; and the nodes it may have in any case.
 WINDOW_ENTRIES = 2**16
@@ -95,7 +103,7 @@ class Tracker:
         if self.curve.time_scale is not None:
             stride = min(stride, self.curve.time_scale / 4)
         error = magnitude(x) * arb(2) ** -self.watch.bits
-        return Frontier(self.watch.t0, x, error, stride, self.budget // 6)
+        return Frontier(self.watch.t0, centre(x), error, stride, self.budget // 6)
 
     def advance(self, frontier: Frontier, stop: Fraction) -> tuple[Window, Frontier]:
         """The next window towards `stop`, and the frontier at its end."""
@@ -110,7 +118,7 @@ class Tracker:
             with working_precision(frontier.bits):
                 window, obstacle = self._lay(frontier, interval, count)
                 if window is not None:
-                    return window, self._after(frontier, window, count, obstacle)
+                    return window, self._after(frontier, window, obstacle)
             stride = shortened(abs(interval.span) * Fraction(obstacle or 1 / count) / 8)
             frontier = replace(frontier, stride=stride, count=SHORT_MESH, wary=True)
 
@@ -121,9 +129,7 @@ class Tracker:
         nodes = self._survey(frontier, patch, bits, np.arange(count + 1) / count)
         if nodes is None or len(nodes.offsets) == 1:
             return None, None
-        # Doubles cannot hold bodies close enough to collide.
-        watched = bits > DOUBLE and len(nodes.x) > 1
-        collides = partial(self.watch.collides, size=frontier.size) if watched else None
+        collides = partial(self.watch.collides, size=frontier.size)
         elapsed = abs(frontier.time - self.watch.t0) + abs(interval.span)
         resolution = float(min(1, elapsed / abs(interval.span) / 10 ** (TIME_DIGITS + 1)))
         mesher = Mesher(
@@ -166,21 +172,19 @@ class Tracker:
     def _drift(self, bits: int) -> Array | None:
         return floats(self.drift) if self.drift is not None and bits == DOUBLE else self.drift
 
-    def _after(
-        self, before: Frontier, window: Window, count: int, obstacle: float | None
-    ) -> Frontier:
+    def _after(self, before: Frontier, window: Window, obstacle: float | None) -> Frontier:
         """The frontier at the end of `window`, with steps like its last ones."""
         offsets, span = window.nodes.offsets, abs(window.interval.span)
         recent = 1 + len(window.load) // 4
         length, load = offsets[-1] - offsets[-1 - recent], window.load[-recent:].sum()
-        stride = STRIDE_GROWTH * before.stride
+        stride = GROWTH * max(before.stride, span)
         if load > 0:
             stride = min(stride, span * Fraction(length) * Fraction(COARSE_LOAD) / Fraction(load))
-        if obstacle is None:
-            count = COUNT_GROWTH * before.count
-        else:
+        # Where steps lengthen fast, as after a near miss, a long even mesh would be mostly waste.
+        count = max(2 * SHORT_MESH, math.ceil(GROWTH * window.load.sum() / COARSE_LOAD))
+        if obstacle is not None:
             stride = min(stride, span * Fraction(obstacle) / 2)
-            count = max(SHORT_MESH, math.ceil(2 * count * offsets[-1]))
+            count = max(SHORT_MESH, count // 2)
         x, error, size = window.nodes.x[:, -1:].copy(), window.nodes.error[:, -1:].copy(), arb(0)
         if stride < COLLAPSE_STEP * abs(window.end - self.watch.t0):
             size = max(before.size, arb(magnitude(x).max()))

@@ -12,11 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from multiroot._effort import MAX_STEPS
-from multiroot._engine import require_problem
 from multiroot._errors import InputError
 from multiroot._expressions.constants import fraction
 from multiroot._extras import require
-from multiroot._input.problem import Problem, Value
+from multiroot._input.problem import Problem, Value, require_problem
 from multiroot._motion.numeric import DOUBLE_BITS, RightHandSide
 from multiroot._solve import stream
 from multiroot._verify.comparison import against_integrator, relative_differences
