@@ -50,7 +50,7 @@ def plant(
         # Two bodies may meet at finite speeds. If the coefficients keep instead the derivatives
         # that they had with the bodies apart, the speeds grow as 1/gap, as they do in general.
         state = bodies.model_state([x, *apart[1:]])
-        finite_speeds = model.order > 1 and random.random() < 0.3
+        finite_speeds = model.order > 1 and random.random() < 0.5
         if not finite_speeds:
             state[1:] = bodies.model_state(apart)[1:]
 
