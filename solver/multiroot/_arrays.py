@@ -25,6 +25,9 @@ Indices = NDArray[np.intp]
 # The precision, in bits, that stands for NumPy's doubles.
 DOUBLE = 53
 
+# Any other precision stands for balls.
+BALLS = 128
+
 # In doubles, the rounding error of a sum of products is taken to be four unit roundoffs of its
 # majorant: the same formula with every term made positive.
 ROUNDING = 4 * 2.0**-DOUBLE
@@ -67,8 +70,21 @@ def ratio(sizes: Array, units: Array) -> Floats:
     return np.where(sizes == 0, 0.0, quotient) if holds_balls(sizes) else quotient
 
 
-def matching(values: Array, errors: Array, bits: int) -> tuple[Array, Array]:
-    """Values and their errors, in a form that can be compared with others at `bits`."""
+def rescaled(values: Array, exponent: int) -> Array:
+    """Complex values times 2^exponent."""
+    if not exponent:
+        return values
+    if holds_balls(values):
+        return values * objects([arb((1, exponent))])
+    parts = np.ascontiguousarray(values).view(float)
+    return np.asarray(np.ldexp(parts, max(-4096, min(4096, exponent)))).view(complex)
+
+
+def converted(values: Array, errors: Array, bits: int, exponent: int = 0) -> tuple[Array, Array]:
+    """Values and their errors times 2^exponent, to be compared with others at `bits`."""
+    if exponent:
+        values = centre(rescaled(cast(values, BALLS), exponent))
+        errors = errors * objects([arb((1, exponent))])
     return cast(values, bits), floats(errors) if bits == DOUBLE else errors
 
 

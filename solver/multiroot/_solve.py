@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable
-from fractions import Fraction
 from typing import Any, Literal
 
 import numpy as np
 
-from multiroot._arrays import Array
 from multiroot._effort import MAX_STEPS, Limits, require_whole
 from multiroot._engine import Engine
 from multiroot._errors import IncompleteError, InputError
@@ -17,7 +15,7 @@ from multiroot._input.problem import Problem, Value, require_problem
 from multiroot._limits import MAX_DIGITS, MAX_LISTED_DEGREE
 from multiroot._messages import naming
 from multiroot._rows import schedule
-from multiroot._rows.precision import RowSolver
+from multiroot._rows.precision import DOUBLE_DIGITS, Restatement, RowSolver
 from multiroot._solution import Solution
 from multiroot._stream import Stream
 
@@ -120,15 +118,14 @@ def stream(
     ends = (leg.times.exact(k) for leg in plan.legs for k in (0, -1))
     if digits is None and any(abs(time) > sys.float_info.max for time in ends):
         raise InputError("a time is too large for a double; ask for --digits 17")
-    solver = RowSolver(engine.route, engine.curve, limits, velocities, coefficients, digits)
     claimed = engine.claimed(model_period)
     with naming(problem._source):
-        if method == "paper":
-            solver.restate = _literally(engine, digits or 16)
-        return Stream(engine, solver, plan, claimed, progress, problem._source)
+        restate = _literally(engine, digits or DOUBLE_DIGITS) if method == "paper" else None
+        solver = RowSolver(engine, digits, velocities, coefficients, restate)
+        return Stream(solver, plan, claimed, progress, problem._source)
 
 
-def _literally(engine: Engine, digits: int) -> Callable[[Fraction, Array], tuple[list[Any], float]]:
+def _literally(engine: Engine, digits: int) -> Restatement:
     from multiroot._paper.steps import literal_positions, require_paper_problem
 
     require_paper_problem(engine.definition, "--method paper")

@@ -11,7 +11,6 @@ import numpy as np
 from multiroot._arrays import DOUBLE, Array, Floats, objects
 from multiroot._balls import BITS_PER_DIGIT, from_fraction, log2, to_mpmath, working_bits
 from multiroot._effort import TooLongError, digits_in
-from multiroot._engine import Engine
 from multiroot._errors import IncompleteError
 from multiroot._messages import naming
 from multiroot._rows.output import Rows
@@ -42,7 +41,6 @@ class Stream:
 
     def __init__(
         self,
-        engine: Engine,
         solver: RowSolver,
         schedule: Schedule,
         claimed_period: Fraction | None,
@@ -50,7 +48,7 @@ class Stream:
         source: str | None,
     ) -> None:
         self.rows = schedule.rows
-        self._engine = engine
+        self._engine = solver.engine
         self._solver = solver
         self._schedule = schedule
         self._progress = progress
@@ -98,8 +96,8 @@ class Stream:
     def _empty(self) -> Solution:
         """No rows, in the shape of the others."""
         multiplicities = self._engine.definition.multiplicities
-        widths = [len(multiplicities)] * (1 + self._solver.velocities)
-        widths += [sum(multiplicities)] * self._solver.coefficients
+        widths = [len(multiplicities)] * (1 + self._solver.goal.velocities)
+        widths += [sum(multiplicities)] * self._solver.goal.coefficients
         kinds = (object, object) if self._solver.digits else (float, complex)
         columns = [np.empty((0, width), kinds[1]) for width in widths]
         return self._solution(np.empty(0, kinds[0]), Rows(columns, np.empty(0)))
@@ -110,7 +108,7 @@ class Stream:
         legs = [leg for leg in self._schedule.legs if leg.direction == direction]
         span = max(abs(leg.times.exact(-1) - engine.t0) for leg in legs)
         path = engine.path(engine.t0 + direction * span, self._tell_progress)
-        side = self._sides[direction] = Side(self._solver, path, engine.initial_data)
+        side = self._sides[direction] = Side(self._solver, path)
         try:
             far = scale is not None and span > scale * max(FOLDING_PHASE, self.rows)
             if far or claimed_period is not None:
@@ -183,8 +181,8 @@ class Stream:
 
     def _solution(self, t: Array, rows: Rows) -> Solution:
         solver = self._solver
-        xdot = rows.columns[1] if solver.velocities else None
-        y = rows.columns[-1] if solver.coefficients else None
+        xdot = rows.columns[1] if solver.goal.velocities else None
+        y = rows.columns[-1] if solver.goal.coefficients else None
         return Solution(t, rows.columns[0], xdot, y, rows.log10_error, solver.digits)
 
     def _tell_progress(self) -> None:

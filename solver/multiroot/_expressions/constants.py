@@ -17,7 +17,7 @@ GUARD_BITS = 32
 DEEPEST_CANCELLATION_BITS = 16384
 
 # An irrational time is replaced by a rational this many bits finer than the digits asked for.
-TIME_GUARD_BITS = 2048
+TIME_GUARD_BITS = 4096
 
 
 def ball(expression: Expression, bits: int) -> acb:

@@ -15,6 +15,7 @@ from multiroot._limits import MAX_DRIVEN_INDEX
 from multiroot._models.eigenvalues import UndecidedError
 from multiroot._models.linear import LinearModel
 from multiroot._models.protocol import ClosedForm
+from multiroot._models.supplied import CheckedForm, SolutionModel
 from multiroot._polynomials import expand
 
 GUARD_BITS = 96
@@ -45,8 +46,6 @@ def closed_form(definition: Definition, bits: int) -> ClosedForm:
     """The driven coefficients as a function of the time, for use at a precision of `bits`."""
     if definition.solution is None:
         return _linear_form(definition, bits)
-    from multiroot._models.supplied import CheckedForm, SolutionModel
-
     model = definition.solution
     if isinstance(model, tuple):
         model = SolutionModel(definition.driven, model)

@@ -6,13 +6,14 @@ from fractions import Fraction
 
 from flint import acb, arb
 
-from multiroot._arrays import DOUBLE
+from multiroot._arrays import DOUBLE, Array, objects
 from multiroot._balls import from_fraction, log2, to_fraction, whole_words, working_bits
 from multiroot._input.definition import Definition
 from multiroot._models.closed_form import closed_form
 from multiroot._models.exponentials import ExponentialSum
 from multiroot._models.patches import BallPatch, Patch, RoundedPatch, taylor
 from multiroot._models.protocol import ClosedForm
+from multiroot._models.supplied import CheckedForm
 from multiroot._models.vectorised import ExponentialPatch
 from multiroot._times import Interval, shortened
 
@@ -43,18 +44,24 @@ class Curve:
             self._forms[bits] = closed_form(self._definition, bits)
         return self._forms[bits]
 
-    def patch(self, interval: Interval, bits: int, *, scattered: bool = False) -> Patch:
-        """The curve on `interval`; with `scattered`, at any times as far out as it reaches."""
+    def patch(self, interval: Interval, bits: int, scale: int, *, scattered: bool = False) -> Patch:
+        """The curve on `interval`, with lengths in units of 2^scale.
+
+        A `scattered` patch serves any times that are no further out than the interval.
+        """
         ball_bits = (2 * DOUBLE if bits == DOUBLE else bits) + self.lost_bits(interval)
-        form = self.form(ball_bits)
+        form, units = self.form(ball_bits), self.units(scale)
         with working_bits(ball_bits):
-            if isinstance(form, ExponentialSum):
-                if bits == DOUBLE and form.rates and not scattered:
-                    return ExponentialPatch(form, interval)
-            else:
-                form.check(acb(from_fraction(interval.time(1))))  # type: ignore[attr-defined]
-        patch = BallPatch(form, len(self._definition.driven), interval, ball_bits)
+            if isinstance(form, CheckedForm):
+                form.check(acb(from_fraction(interval.time(1))))
+            if isinstance(form, ExponentialSum) and bits == DOUBLE and form.rates and not scattered:
+                return ExponentialPatch(form, interval, units)
+        patch = BallPatch(form, interval, units, ball_bits)
         return RoundedPatch(patch) if bits == DOUBLE else patch
+
+    def units(self, scale: int) -> Array:
+        """As a column, the factors that put the coefficients in units of length of 2^scale."""
+        return objects(arb((1, -n * scale)) for n in self._definition.driven)[:, None]
 
     def lost_bits(self, interval: Interval) -> int:
         """The bits of a time that do no more than say in which interval or turn it lies."""

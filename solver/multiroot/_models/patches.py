@@ -35,12 +35,12 @@ class Patch(Protocol):
 
 
 class BallPatch:
-    """Any closed form, evaluated on balls one time after another."""
+    """Any closed form, evaluated on balls one time after another, and multiplied by `units`."""
 
-    def __init__(self, form: ClosedForm, count: int, interval: Interval, bits: int) -> None:
+    def __init__(self, form: ClosedForm, interval: Interval, units: Array, bits: int) -> None:
         self.interval = interval
         self._form = form
-        self._count = count
+        self._units = units
         self._bits = bits
 
     def sample(self, at: Instants, derivative: int = 0) -> Sample:
@@ -59,8 +59,8 @@ class BallPatch:
             return series, magnitude(self._taylor(wholes, terms + 2)[-1] * powers[-1])
 
     def _taylor(self, times: list[arb], length: int) -> Array:
-        rows = [taylor(self._form, acb(time), length, self._count) for time in times]
-        return np.array(rows, dtype=object).T
+        rows = [taylor(self._form, acb(time), length, len(self._units)) for time in times]
+        return np.asarray(np.array(rows, dtype=object).T * self._units)
 
 
 class RoundedPatch:

@@ -18,10 +18,10 @@ class ExponentialPatch:
     """y = A phi(s), where s is the offset and the basis phi holds the functions s^p exp(rate s).
 
     Differentiation maps the basis to itself, so each Taylor coefficient is a matrix times the same
-    phi. Build it at the precision of the closed form.
+    phi. Build it at the precision of the closed form; y is multiplied by `units`.
     """
 
-    def __init__(self, form: ExponentialSum, interval: Interval) -> None:
+    def __init__(self, form: ExponentialSum, interval: Interval, units: Array) -> None:
         self.interval = interval
         span = from_fraction(interval.span)
         basis, amplitudes = _shifted(form, interval)
@@ -34,7 +34,7 @@ class ExponentialPatch:
 
         # d/ds on the basis, in which each s^p follows the s^(p-1) of the same rate.
         self._derivative = np.diag(self._rates) + np.diag(self._powers[1:], -1)
-        values, majorants = rounded(amplitudes)
+        values, majorants = rounded(amplitudes * units)
         self._matrices, self._majorants = [values], [majorants]
         # The relative error of `_basis`, in units of ROUNDING: its series drops a cubic term.
         self._inexactness = 1 + np.abs(self._rates * 2.0 ** (1 - HALF_BITS)) ** 3 / ROUNDING

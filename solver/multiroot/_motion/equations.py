@@ -6,7 +6,7 @@ from typing import Literal, get_args
 
 from multiroot._errors import InputError
 from multiroot._extras import require
-from multiroot._input.problem import Problem
+from multiroot._input.problem import Problem, require_problem
 from multiroot._messages import naming
 
 Format = Literal["text", "latex", "python"]
@@ -27,5 +27,6 @@ def equations(problem: Problem, format: Format = "text", *, symbolic_m1: bool = 
     from multiroot._motion import documents, system
 
     write = {"text": documents.text, "latex": documents.latex, "python": documents.python}[format]
+    require_problem(problem)
     with naming(problem._source):
         return write(system.derive(problem._definition, symbolic_m1), problem)

@@ -16,7 +16,7 @@ from itertools import count
 
 import numpy as np
 
-from multiroot._arrays import cast, magnitude, working_precision
+from multiroot._arrays import converted, magnitude, working_precision
 from multiroot._period.spectrum import Spectrum
 from multiroot._times import shortened
 from multiroot._tracking.path import Path
@@ -82,10 +82,10 @@ def _successor(path: Path) -> tuple[int, ...] | None:
     """The discs of the first step in which the bodies at the frontier lie, if they all do."""
     first, end = path.window(0), path.frontier
     with working_precision(max(first.bits, end.bits)):
-        distances = magnitude(first.nodes.x[:, :1] - cast(end.x, first.bits).T)
-        nearest = distances.argmin(axis=1)
+        x, error = converted(end.x, end.error, first.bits, -first.scale)
+        nearest = magnitude(first.nodes.x[:, :1] - x.T).argmin(axis=1)
         weights = path.tracker.route.system.weights
         alike = np.array_equal(weights[nearest], weights)
-        if alike and first.holds(np.zeros(1, dtype=int), end.x[nearest], end.error[nearest])[0]:
+        if alike and first.holds(np.zeros(1, dtype=int), x[nearest], error[nearest])[0]:
             return tuple(nearest.argsort().tolist())
     return None

@@ -93,8 +93,8 @@ def _repeat_test(
     engine: Engine, found: Spectrum, cycle: Cycle, trials: list[int]
 ) -> Callable[[int, int], bool]:
     """Whether a body is the same after one of the numbers of model periods in `trials`."""
-    solver = RowSolver(engine.route, engine.curve, engine.limits, digits=REPEAT_DIGITS)
-    side = Side(solver, cycle.path, [], cycle)
+    solver = RowSolver(engine, REPEAT_DIGITS)
+    side = Side(solver, cycle.path, cycle)
     start = cycle.path.start + (SETTLING_LIFETIMES / found.decay if found.decay else 0)
     shifts, parts = [0, *trials], CHECKED_PARTS[1:]
     times = Listed(objects(start + (k + part) * cycle.period for k in shifts for part in parts))

@@ -14,9 +14,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from multiroot._arrays import ROUNDING, Array, Floats, Indices
+from multiroot._arrays import (
+    ROUNDING,
+    Array,
+    Floats,
+    Indices,
+    apply,
+    magnitude,
+    ratio,
+    working_precision,
+)
+from multiroot._engine import Engine
 from multiroot._rows.output import Rows
-from multiroot._rows.precision import POSITION_TOLERANCE, VELOCITY_TOLERANCE
+from multiroot._rows.trial import POSITION_TOLERANCE, VELOCITY_TOLERANCE
 from multiroot._times import Times, Uniform
 from multiroot._tracking.mesh import Window
 
@@ -26,6 +36,9 @@ BLOCK_SIZES = (1024, 128)
 # A singularity is at least five steps away, so over three steps each sample adds about one digit.
 SAMPLES = 16
 MOST_NODES = 2
+
+# Interpolating at Chebyshev points leaves 4^(1 - SAMPLES) of Taylor's remainder. Ours are rounded.
+CHEBYSHEV_GAIN = 4.0 ** (3 - SAMPLES)
 
 
 class _Scheme(NamedTuple):
@@ -45,17 +58,23 @@ def worthwhile(window: Window, times: Times) -> bool:
     return bool(step and step * BLOCK_SIZES[-1] * len(window.load) < 2 * window.nodes.offsets[-1])
 
 
-def interpolated(solve: Callable[[Times], Rows], window: Window, times: Times) -> Rows:
+def interpolated(
+    engine: Engine, solve: Callable[[Times], Rows], window: Window, times: Times
+) -> Rows:
     """The rows at `times`, in `window`, of which `solve` finds as few as possible."""
     count = len(times)
     first, last = times[np.array([0, count - 1])].within(window.interval).high
-    nodes = (window.nodes.offsets - first) * ((count - 1) / (last - first))
+    spacing = (last - first) / (count - 1)
+    nodes = (window.nodes.offsets - first) / spacing
     missing = np.ones(count, dtype=bool)
     result: Rows | None = None
     for size in BLOCK_SIZES:
         starts = np.arange(0, count - size + 1, size)
         smooth = nodes.searchsorted(starts + size) - nodes.searchsorted(starts) <= MOST_NODES
         (blocks,) = (smooth & missing[starts]).nonzero()
+        if len(blocks):
+            offsets = first + spacing * starts[blocks]
+            blocks = blocks[_unseen(engine, window, offsets, spacing * size) < ROUNDING]
         if not len(blocks):
             continue
         scheme = _scheme(size)
@@ -79,6 +98,19 @@ def interpolated(solve: Callable[[Times], Rows], window: Window, times: Times) -
             column[rest] = values
         result.log10_error[rest] = solved.log10_error
     return result
+
+
+def _unseen(engine: Engine, window: Window, starts: Floats, length: float) -> Floats:
+    """For each block, the relative effect on x of a feature of y too narrow for the samples.
+
+    A step resolves only what moves the bodies by a fair part of their distances.
+    """
+    with working_precision(window.bits):
+        patch = engine.curve.patch(window.interval, window.bits, window.scale)
+        _, remainder = patch.expansion(starts, np.full(len(starts), length), SAMPLES - 1)
+        _, x = window.locate(starts)
+        effect = apply(magnitude(engine.route.system.linearise(x).inverse), remainder)
+        return ratio(effect.sum(axis=0), magnitude(x).max(axis=0)) * CHEBYSHEV_GAIN
 
 
 def _errors(

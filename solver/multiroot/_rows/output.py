@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from multiroot._arrays import DOUBLE, Array, Floats, Indices, holds_balls, objects
+from multiroot._arrays import DOUBLE, Array, Floats, Indices, cast, holds_balls, objects
 from multiroot._balls import to_mpmath
 from multiroot._effort import brief
 from multiroot._errors import AccuracyError
@@ -41,22 +41,23 @@ def printable(
     times: Times, columns: list[Array], log10_error: Floats, digits: int | None, with_y: bool
 ) -> Rows:
     """Rows from arrays with one column for each time."""
-    doubles = [for_output(column, digits) for column in columns]
     if digits is not None:
-        return Rows(doubles, log10_error)
+        return Rows([for_output(column, digits) for column in columns], log10_error)
+    doubles = [cast(column, DOUBLE) for column in columns]
     for index, (column, rounded) in enumerate(zip(columns, doubles, strict=True)):
+        size = np.abs(rounded).max(axis=0)
+        # Coefficients are judged with their leading 1, so they may all round to zero.
+        lost = size < (0 if with_y and index == len(columns) - 1 else SMALLEST_SIZE)
         if holds_balls(column):
-            size = np.abs(rounded.view(float)).max(axis=1)
-            lost = (size < SMALLEST_SIZE) & ~(column == 0).all(axis=0)
-            # Coefficients are judged with their leading 1, so they may all round to zero.
-            lost &= not (with_y and index == len(columns) - 1)
-            for row in np.flatnonzero(lost | ~np.isfinite(size)).tolist():
-                raise AccuracyError(
-                    f"at t = {brief(times.exact(row))} the results are too "
-                    f"{'small' if lost[row] else 'large'} for doubles; ask for --digits 17 "
-                    "(in Python, digits=17), which has no limit on the exponent"
-                )
-    return Rows(doubles, np.maximum(log10_error, -DOUBLE * math.log10(2)))
+            lost[lost] = ~(column[:, lost] == 0).all(axis=0)
+        for row in np.flatnonzero(lost | ~np.isfinite(size)).tolist():
+            raise AccuracyError(
+                f"at t = {brief(times.exact(row))} the results are too "
+                f"{'small' if lost[row] else 'large'} for doubles; ask for --digits 17 "
+                "(in Python, digits=17), which has no limit on the exponent"
+            )
+    least = -DOUBLE * math.log10(2)
+    return Rows([for_output(values, None) for values in doubles], np.maximum(log10_error, least))
 
 
 def for_output(values: Array, digits: int | None) -> Array:

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from multiroot._arrays import Array
 from multiroot._errors import AccuracyError
 from multiroot._rows import dense
 from multiroot._rows.output import Rows, for_output
@@ -33,18 +32,15 @@ Chunk = tuple[Times, Rows]
 class Side:
     """Rows along `path`; those past the start of `cycle`, if there is one, are folded into it."""
 
-    def __init__(
-        self, solver: RowSolver, path: Path, initial_data: list[Array], cycle: Cycle | None = None
-    ) -> None:
+    def __init__(self, solver: RowSolver, path: Path, cycle: Cycle | None = None) -> None:
         self.path = path
-        self._initial_data = initial_data[: 1 + solver.velocities]
         self.cycle = cycle
         self._solver = solver
-        multiplicities = solver.route.system.multiplicities
-        width = len(multiplicities) * (1 + solver.velocities) + solver.coefficients * sum(
+        multiplicities = solver.engine.definition.multiplicities
+        width = len(multiplicities) * (1 + solver.goal.velocities) + solver.goal.coefficients * sum(
             multiplicities
         )
-        weight = 1 + (solver.target or 0) // 2
+        weight = 1 + (solver.goal.digits or 0) // 2
         self.chunk_size = 1 if solver.restate else max(1, CHUNK_NUMBERS // (width * weight))
         self._batch_size = max(16, BATCH_ENTRIES // max(len(multiplicities) ** 2, width))
 
@@ -78,14 +74,21 @@ class Side:
 
     def _in_window(self, window: Window, times: Times) -> Rows:
         solver = self._solver
-        if not solver.target and not solver.coefficients and dense.worthwhile(window, times):
-            rows = dense.interpolated(partial(self._in_batches, window), window, times)
+        if (
+            not solver.goal.digits
+            and not solver.goal.coefficients
+            and dense.worthwhile(window, times)
+        ):
+            rows = dense.interpolated(
+                solver.engine, partial(self._in_batches, window), window, times
+            )
         else:
             rows = self._in_batches(window, times)
-        if times.exact(0) == self.path.start:
+        if times.exact(0) == solver.engine.t0:
             # Users expect to read at t0 the very numbers that they typed.
             count = self.count_to(times, self.path.start)
-            for column, given in zip(rows.columns, self._initial_data, strict=False):
+            initial = solver.engine.initial_data[: 1 + solver.goal.velocities]
+            for column, given in zip(rows.columns, initial, strict=False):
                 column[:count] = for_output(given, solver.digits)
         return rows
 
@@ -115,7 +118,7 @@ class Side:
         rows = Rows.merged(parts, np.concatenate(places))
         orbits = [self.cycle.orbit(body) for body in range(len(self.cycle.successor))]
         labels = np.array([[orbit[k % len(orbit)] for orbit in orbits] for k in cycles])
-        for column in rows.columns[: 1 + self._solver.velocities]:
+        for column in rows.columns[: 1 + self._solver.goal.velocities]:
             column[:] = np.take_along_axis(column, labels, axis=1)
         return rows
 

@@ -38,7 +38,9 @@ class Closest:
     def consider(self, window: Window) -> None:
         if len(window.nodes.x) > 1:
             with working_precision(window.bits):
-                self._rivals.append((arb(gaps(window.nodes.x).min()), window))
+                self._rivals.append(
+                    (arb(gaps(window.nodes.x).min()) * arb((1, window.scale)), window)
+                )
             self._rivals.sort(key=lambda rival: rival[0])
             del self._rivals[RIVAL_WINDOWS:]
 
@@ -50,7 +52,7 @@ class Closest:
     def _search(self, window: Window) -> Approach:
         offsets = window.nodes.offsets
         with working_precision(window.bits):
-            patch = self._curve.patch(window.interval, window.bits)
+            patch = self._curve.patch(window.interval, window.bits, window.scale)
             least = gaps(window.nodes.x).min(axis=0)
             unit = least.min(keepdims=True)
             nodes = _valleys(ratio(least, unit))
@@ -72,8 +74,9 @@ class Closest:
             firsts, seconds = np.triu_indices(len(x), 1)
             pairs = magnitude(x[firsts] - x[seconds])
             pair = int(pairs.argmin())
+            distance = float(arb(pairs[pair]) * arb((1, window.scale)))
         time = to_float(window.interval.time(grid[winner, best[winner]]))
-        return Approach(time, (int(firsts[pair]) + 1, int(seconds[pair]) + 1), float(pairs[pair]))
+        return Approach(time, (int(firsts[pair]) + 1, int(seconds[pair]) + 1), distance)
 
 
 def _valleys(distances: Floats) -> Indices:

@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from multiroot._arrays import Array, Floats, Indices, centre, matching
+from multiroot._arrays import Array, Floats, Indices, centre, converted
 from multiroot._models.patches import Patch
 from multiroot._times import Interval
 from multiroot._tracking import inclusion
@@ -29,10 +29,14 @@ SHORTEST_STEP = 2.0**-44
 
 @dataclass(frozen=True)
 class Window:
-    """Consecutive certified steps. Step k has discs of `radius[:, k]` round node k."""
+    """Consecutive certified steps. Step k has discs of `radius[:, k]` round node k.
+
+    Lengths are in units of 2^scale, which keeps their powers within the range of doubles.
+    """
 
     interval: Interval
     bits: int
+    scale: int
     nodes: Nodes
     radius: Array
     load: Floats
@@ -49,7 +53,7 @@ class Window:
     def holds(self, steps: Indices, x: Array, error: Array) -> NDArray[np.bool_]:
         """Whether positions of any precision lie in the discs of `steps`."""
         centres, radius = self.nodes.x.take(steps, axis=1), self.radius.take(steps, axis=1)
-        return inclusion.inside(*matching(x, error, self.bits), centres, radius)
+        return inclusion.inside(*converted(x, error, self.bits), centres, radius)
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,7 @@ class Mesher:
     route: Route
     patch: Patch
     bits: int
+    scale: int
     budget: int
     drift: Array | None
     collides: Callable[[Array], NDArray[np.bool_]]
@@ -142,7 +147,12 @@ class Mesher:
             return None
         chain = nodes.take(np.concatenate([left[order], right[order[-1:]]]))
         return Window(
-            self.patch.interval, self.bits, chain, radius.take(order, axis=1), load[order]
+            self.patch.interval,
+            self.bits,
+            self.scale,
+            chain,
+            radius.take(order, axis=1),
+            load[order],
         )
 
 

@@ -16,7 +16,7 @@ from multiroot._tracking.tracker import Frontier, Tracker
 # time, and rather less than that many times the memory.
 BALL_COST = 20
 
-# After this much work, and this many radians of the fastest term, the rate of progress is known well
+# After this much work, and this many radians of the fastest term, the pace is known well
 # enough to refuse a span that is too long.
 PILOT_WORK = 60_000
 PILOT_PHASE = 6

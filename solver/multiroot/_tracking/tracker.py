@@ -11,15 +11,16 @@ import numpy as np
 from flint import arb
 
 from multiroot._arrays import (
+    BALLS,
     DOUBLE,
     Array,
-    cast,
     centre,
+    converted,
     floats,
     magnitude,
-    matching,
     working_precision,
 )
+from multiroot._balls import log2, to_fraction
 from multiroot._effort import Limits
 from multiroot._models.curve import Curve
 from multiroot._models.patches import Patch, Sample
@@ -39,6 +40,9 @@ GROWTH = 4
 # The entries of M in one window, which bounds its memory; and the nodes it may have in any case.
 WINDOW_ENTRIES = 2**16
 LEAST_BUDGET = 96
+
+# Doubles span 2^-1000 to 2^1000. Lengths are rescaled if y would take up more than this much of it.
+UNSCALED_BITS = 200
 
 # In balls, a batch saves little and a mesh that is thrown away costs much.
 BALL_COUNT = 32
@@ -66,7 +70,7 @@ class Frontier:
     """The end of what is tracked, with all that the next window depends on.
 
     Attributes:
-        x: The positions, as a column; `error` is theirs.
+        x: The positions, as a column of balls; `error` is theirs.
         stride: The length of the steps in the next window's first mesh; `count` is their number.
         size: The least size that the configuration counts as having.
         wary: Whether to look for a singularity and choose the precision anew before going on.
@@ -125,35 +129,40 @@ class Tracker:
     def _lay(
         self, frontier: Frontier, interval: Interval, count: int
     ) -> tuple[Window | None, float | None]:
-        bits, patch = frontier.bits, self.curve.patch(interval, frontier.bits)
-        nodes = self._survey(frontier, patch, bits, np.arange(count + 1) / count)
+        bits = frontier.bits
+        patch, scale, nodes = self._survey(frontier, interval, bits, np.arange(count + 1) / count)
         if nodes is None or len(nodes.offsets) == 1:
             return None, None
-        collides = partial(self.watch.collides, size=frontier.size)
+        collides = partial(self.watch.collides, size=frontier.size * arb((1, -scale)))
         elapsed = abs(frontier.time - self.watch.t0) + abs(interval.span)
         resolution = float(min(1, elapsed / abs(interval.span) / 10 ** (TIME_DIGITS + 1)))
-        mesher = Mesher(
-            self.route, patch, bits, self.budget, self._drift(bits), collides, resolution
-        )
+        drift = self._drift(bits, scale)
+        mesher = Mesher(self.route, patch, bits, scale, self.budget, drift, collides, resolution)
         window, obstacle = mesher.refine(nodes)
         return window, obstacle or (None if len(nodes.offsets) > count else 1 / count)
 
-    def _survey(self, frontier: Frontier, patch: Patch, bits: int, offsets: Array) -> Nodes | None:
-        """Nodes at the first few or all of `offsets`; None if the first is not the frontier."""
-        y = patch.sample(patch.interval.at(offsets))
-        start, start_error = matching(frontier.x, frontier.error, bits)
+    def _survey(
+        self, frontier: Frontier, interval: Interval, bits: int, offsets: Array
+    ) -> tuple[Patch, int, Nodes | None]:
+        """A patch, its scale, and nodes at the first few `offsets` if the first is the frontier."""
+        size = log2(to_fraction(arb(magnitude(frontier.x).max())) or Fraction(1))
+        extreme = bits == DOUBLE and abs(size) * self.route.system.driven[-1] > UNSCALED_BITS
+        scale = size if extreme else 0
+        patch = self.curve.patch(interval, bits, scale)
+        y = patch.sample(interval.at(offsets))
+        start, start_error = converted(frontier.x, frontier.error, bits, -scale)
         guess = seeds(self.route, y, start)
         count = guess.shape[1]
         x, error = self.route.bodies(Sample(y.value[:, :count], y.majorant[:, :count]), guess)
         same = magnitude(x[:, :1] - start) <= 2 * (error[:, :1] + start_error)
-        return Nodes(offsets[:count], x, error) if same.all() else None
+        return patch, scale, Nodes(offsets[:count], x, error) if same.all() else None
 
     def _precision(self, frontier: Frontier, stop: Fraction) -> int:
         """The precision for the next window, if the motion goes on: at most one rung lower."""
         time, system = frontier.time, self.route.system
         reach = min(POLE_STEPS * frontier.stride, POLE_REACH * abs(time - self.watch.t0))
         with working_precision(max(frontier.bits, self.watch.bits)):
-            x = cast(frontier.x, self.watch.bits)
+            x = frontier.x
             self.watch.require_regular(x, frontier.size, _ahead(time, stop, reach), frontier.stride)
         interval = _ahead(time, stop, frontier.stride)
         if self.curve.lost_bits(interval) > self.limits.bits:
@@ -161,16 +170,18 @@ class Tracker:
         bits = frontier.bits // 2 if frontier.bits >= 256 else DOUBLE
         while True:
             with working_precision(bits):
-                node = self._survey(frontier, self.curve.patch(interval, bits), bits, np.zeros(1))
+                _, scale, node = self._survey(frontier, interval, bits, np.zeros(1))
                 if node is not None and blur_at(system, node)[0] < CLEAR_BLUR:
-                    drift = self._drift(bits)
+                    drift = self._drift(bits, scale)
                     if drift is not None and not blur_at(system, node, drift)[0] < CLEAR_DRIFT:
                         raise DriftError
                     return bits
             bits = self.limits.above(bits, 2 * bits, time)
 
-    def _drift(self, bits: int) -> Array | None:
-        return floats(self.drift) if self.drift is not None and bits == DOUBLE else self.drift
+    def _drift(self, bits: int, scale: int) -> Array | None:
+        if self.drift is None or bits > DOUBLE:
+            return self.drift
+        return floats(self.drift * self.curve.units(scale))
 
     def _after(self, before: Frontier, window: Window, obstacle: float | None) -> Frontier:
         """The frontier at the end of `window`, with steps like its last ones."""
@@ -185,7 +196,8 @@ class Tracker:
         if obstacle is not None:
             stride = min(stride, span * Fraction(obstacle) / 2)
             count = max(SHORT_MESH, count // 2)
-        x, error, size = window.nodes.x[:, -1:].copy(), window.nodes.error[:, -1:].copy(), arb(0)
+        _, x, error = window.nodes.take(np.array([-1]))
+        (x, error), size = converted(x, error, BALLS, window.scale), arb(0)
         if stride < COLLAPSE_STEP * abs(window.end - self.watch.t0):
             size = max(before.size, arb(magnitude(x).max()))
         wary = obstacle is not None or window.bits > DOUBLE
