@@ -44,7 +44,7 @@ def working_precision(bits: int) -> Iterator[None]:
 
 
 def holds_balls(values: Array) -> bool:
-    return bool(values.dtype == object)
+    return values.dtype.hasobject
 
 
 def objects(values: Iterable[Any]) -> Array:
@@ -90,7 +90,9 @@ def converted(values: Array, errors: Array, bits: int, exponent: int = 0) -> tup
 
 def filled(shape: tuple[int, ...], value: int, like: Array) -> Array:
     """An array of one whole number, of the same kind as `like`."""
-    return np.full(shape, acb(value) if holds_balls(like) else value, dtype=like.dtype)
+    result = np.empty(shape, like.dtype)
+    result.fill(acb(value) if holds_balls(like) else value)
+    return result
 
 
 def scaled(values: Array, numerator: int, denominator: int) -> Array:

@@ -46,7 +46,9 @@ def expand(roots: Array, exponents: Sequence[int], length: int) -> Array:
 
 def monic(coefficients: Array) -> Array:
     """The coefficients with a leading 1 before them."""
-    return np.concatenate([filled((1, *coefficients.shape[1:]), 1, coefficients), coefficients])
+    result = filled((1 + len(coefficients), *coefficients.shape[1:]), 1, coefficients)
+    result[1:] = coefficients
+    return result
 
 
 def partial_values(polynomial: Array, z: Array) -> list[Array]:

@@ -31,6 +31,7 @@ class Curve:
         self._definition = definition
         self._t0 = t0
         self._forms: dict[int, ClosedForm] = {}
+        self._last: tuple[object, Patch] | None = None
         form = self.form(LEAST_BITS)
         rates = form.rates if isinstance(form, ExponentialSum) else []
         fastest = max((rate.abs_upper() for rate in rates), default=arb(0))
@@ -49,6 +50,13 @@ class Curve:
 
         A `scattered` patch serves any times that are no further out than the interval.
         """
+        # Rows mostly ask for the patch on which their window has just been laid.
+        request = interval, bits, scale, scattered
+        if self._last is None or self._last[0] != request:
+            self._last = request, self._new_patch(*request)
+        return self._last[1]
+
+    def _new_patch(self, interval: Interval, bits: int, scale: int, scattered: bool) -> Patch:
         ball_bits = (2 * DOUBLE if bits == DOUBLE else bits) + self.lost_bits(interval)
         form, units = self.form(ball_bits), self.units(scale)
         with working_bits(ball_bits):

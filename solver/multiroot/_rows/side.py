@@ -86,7 +86,8 @@ class Side:
             rows = self._in_batches(window, times)
         if times.exact(0) == solver.engine.t0:
             # Users expect to read at t0 the very numbers that they typed.
-            count = self.count_to(times, self.path.start)
+            repeated = len(times) > 1 and times.exact(1) == solver.engine.t0
+            count = self.count_to(times, solver.engine.t0) if repeated else 1
             initial = solver.engine.initial_data[: 1 + solver.goal.velocities]
             for column, given in zip(rows.columns, initial, strict=False):
                 column[:count] = for_output(given, solver.digits)
