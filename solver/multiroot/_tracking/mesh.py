@@ -91,7 +91,7 @@ class Mesher:
             stuck = np.where(load < 1, ~arrives, ~(blur < HOPELESS_BLUR))
             if (meets := self.collides(ends.x)).any():
                 last = meets.argmax()
-                horizon, obstacle = ends.offsets[last], lengths[last]
+                horizon, obstacle = ends.offsets[last], 1.0  # Shorter steps would not help.
                 stuck[last + 1 :], load[last + 1 :] = False, 0
                 load[last] = np.inf if lengths[last] > self.resolution else load[last]
             passed = load < 1

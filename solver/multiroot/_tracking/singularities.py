@@ -32,8 +32,8 @@ BYSTANDER_FACTOR = 100
 # its own if it bends this much more sharply than that.
 OWN_SINGULARITY_FACTOR = 10**6
 
-# A message gives a time to this many digits of the time since t0.
-TIME_DIGITS = 13
+# A message gives a time to this many digits of the time since t0. The mesh resolves one more.
+TIME_DIGITS = 12
 
 
 @dataclass(frozen=True)
