@@ -7,12 +7,22 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb
 
-from multiroot._arrays import Array, Floats, Indices, filled, floats, magnitude, ratio, rescaled
+from multiroot._arrays import (
+    Array,
+    Floats,
+    Indices,
+    filled,
+    floats,
+    holds_balls,
+    magnitude,
+    ratio,
+    rescaled,
+)
 from multiroot._models.patches import Patch
 from multiroot._rows import derived
 from multiroot._times import Instants
 from multiroot._tracking.mesh import Window
-from multiroot._tracking.routes import Route
+from multiroot._tracking.routes import Route, Until
 
 # In doubles, the estimated errors that are accepted: half the promise for positions, and little
 # enough for velocities that interpolation between such rows keeps theirs. Coefficients count as
@@ -66,7 +76,10 @@ def try_rows(
 ) -> Trial:
     """The rows `at` some times, given the step of `window` and a guess for each."""
     (tolerance, loose), (steps, guess) = goal.tolerances, located
-    x, error = route.bodies(patch.sample(at), guess)
+    # In balls an iteration is dear, and positions alone need no more than their tolerance.
+    sparing = holds_balls(guess) and not (goal.velocities or goal.coefficients)
+    enough = magnitude(guess).max(axis=0).min() * tolerance / 64 if sparing else 0
+    x, error = route.bodies(patch.sample(at), guess, Until(step=enough))
     positions, position_excess = _judged(x, error, tolerance, decisive)
     columns = [rescaled(positions, window.scale)]
     excess = np.where(window.holds(steps, x, error), position_excess, np.nan)

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
 from operator import mul
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import ctx
@@ -42,15 +43,25 @@ APPROACH_ITERATIONS = 8
 Correction = Callable[[Array, Sample], tuple[Array, Array]]
 
 
+class Until(NamedTuple):
+    """When to stop short of the working precision: after so many corrections, or one so small."""
+
+    iterations: int = 0
+    step: Any = 0
+
+
+CONVERGED = Until()
+
+
 @dataclass(frozen=True)
 class Route:
     """Newton's method on the square system, for any multiplicities and any coefficients."""
 
     system: System
 
-    def bodies(self, y: Sample, guess: Array, iterations: int | None = None) -> tuple[Array, Array]:
+    def bodies(self, y: Sample, guess: Array, until: Until = CONVERGED) -> tuple[Array, Array]:
         """The solution near `guess`, and an estimate of its error."""
-        return _iterate(self._correction, guess, y, iterations)
+        return _iterate(self._correction, guess, y, until)
 
     def _correction(self, x: Array, y: Sample) -> tuple[Array, Array]:
         system = self.system
@@ -64,14 +75,16 @@ class Route:
 class PaperRoute(Route):
     """The paper's steps 3 to 5, for the first N coefficients and at most one multiple root."""
 
-    def bodies(self, y: Sample, guess: Array, iterations: int | None = None) -> tuple[Array, Array]:
+    def bodies(self, y: Sample, guess: Array, until: Until = CONVERGED) -> tuple[Array, Array]:
         if not self.system.multiple:
-            return _simple_roots(Sample(*map(monic, y)), guess, iterations)
+            return _simple_roots(Sample(*map(monic, y)), guess, until)
         first, others = self.system.multiple, self.simple
         x, error = np.empty_like(guess), np.empty(guess.shape, guess.real.dtype)
-        x[first], error[first] = _iterate(_newton, guess[first], self.derivative(y), iterations)
+        # The others magnify x1's error, so no step in it is too small to take.
+        fully = until._replace(step=0)
+        x[first], error[first] = _iterate(_newton, guess[first], self.derivative(y), fully)
         quotient = self.quotient(y, x[first[0]])
-        x[others], error[others] = _simple_roots(quotient, guess[others], iterations)
+        x[others], error[others] = _simple_roots(quotient, guess[others], until)
         # An error in x1 moves x_l by mu_1 |Q_1 / Q_l| times as much.
         sizes = magnitude(slopes(x))
         error[others] += (error[first] * self.system.weights[first]) * (
@@ -117,11 +130,11 @@ def route_for(system: System) -> Route:
     return PaperRoute(system) if applies else Route(system)
 
 
-def _simple_roots(polynomial: Sample, guess: Array, iterations: int | None) -> tuple[Array, Array]:
+def _simple_roots(polynomial: Sample, guess: Array, until: Until) -> tuple[Array, Array]:
     if len(guess) == 1:
         root = -polynomial.value[1:]
         return centre(root), rounding(root, lambda: polynomial.majorant[1:])
-    return _iterate(_weierstrass, guess, polynomial, iterations)
+    return _iterate(_weierstrass, guess, polynomial, until)
 
 
 def _newton(z: Array, polynomial: Sample) -> tuple[Array, Array]:
@@ -143,15 +156,14 @@ def _step(residual: Array, slope: Array, z: Array, polynomial: Sample) -> tuple[
 
 
 def _iterate(
-    correction: Correction, guess: Array, data: Sample, iterations: int | None
+    correction: Correction, guess: Array, data: Sample, until: Until
 ) -> tuple[Array, Array]:
     """Subtract corrections until each is within its own rounding error.
 
     The error is estimated as the last correction plus that rounding error, so an iteration that has
     not converged shows itself.
     """
-    if iterations is None:
-        iterations = APPROACH_ITERATIONS + int(ctx.prec).bit_length()
+    iterations = until.iterations or APPROACH_ITERATIONS + int(ctx.prec).bit_length()
     x, error = guess.copy(), np.empty(guess.shape, guess.real.dtype)
     rows: slice | Indices = slice(None)
     for _ in range(iterations):
@@ -159,7 +171,8 @@ def _iterate(
         step = centre(step)
         size = magnitude(step)
         x[:, rows], error[:, rows] = centre(x[:, rows] - step), size + noise
-        (unsettled,) = np.logical_or.reduce(size > noise).nonzero()
+        negligible = noise + until.step if until.step else noise
+        (unsettled,) = np.logical_or.reduce(size > negligible).nonzero()
         if not len(unsettled):
             break
         if 2 * len(unsettled) <= size.shape[1]:

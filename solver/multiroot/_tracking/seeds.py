@@ -10,15 +10,13 @@ import numpy as np
 from multiroot._arrays import Array, centre, holds_balls, magnitude, ratio
 from multiroot._models.patches import Sample
 from multiroot._polynomials import gaps, monic
-from multiroot._tracking.routes import PaperRoute, Route
+from multiroot._tracking.routes import PaperRoute, Route, Until
 
 # A mesh this short is marched through, which never fails if the steps are small enough.
 SHORT_MESH = 8
 
 # Above this degree, eigenvalues cost more than marching.
 LARGEST_COMPANION = 16
-
-MARCHING_ITERATIONS = 3
 
 _CUBE_ROOTS_OF_UNITY = np.exp(2j * np.pi / 3 * np.arange(3))[:, None]
 
@@ -44,7 +42,7 @@ def _march(route: Route, y: Sample, start: Array) -> Array:
     for node in range(1, y.value.shape[1]):
         guess = centre(2 * found[-1] - found[-2])
         here = Sample(y.value[:, node, None], y.majorant[:, node, None])
-        x, _ = route.bodies(here, guess, MARCHING_ITERATIONS)
+        x, _ = route.bodies(here, guess, Until(iterations=1))
         moves = magnitude(x - guess) * route.system.weights
         if len(x) > 1 and not (ratio(moves, gaps(x)) < 0.5).all():
             break
