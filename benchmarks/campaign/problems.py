@@ -55,7 +55,7 @@ def generate(seed: int, index: int) -> Case:
     while True:
         try:
             return _draw(random, depth)
-        except Unjudged:  # The way back from the planted miss met a singularity.
+        except Unjudged:
             continue
 
 
@@ -84,6 +84,8 @@ def _draw(random: Random, depth: int) -> Case:
     ]
 
     y = bodies.coefficients([evaluate(x, {}) for x in initial[0]])
+    if family == "nonlinear" and any(y[j].contains(0) for j in bodies.driven):
+        raise Unjudged("the law may divide by a coefficient that is zero")
     sizes = {j: f"1e{_exponent(y[j], j * scale)}" for j in bodies.driven}
     decay = 0 if depth or both_ways else -direction
     setting = Setting(random, order, sizes, f"(u*(t - ({t0})))", decay)
@@ -124,8 +126,10 @@ def _bodies(random: Random, size: int) -> Bodies:
         "anywhere": [random.randrange(size)],
         "several": random.sample(range(size), random.randint(min(2, size), size)),
     }
-    for place in places[kind]:
-        multiplicities[place] += round(random.choice([4, 4, 30, 5000]) ** random.random())
+    # multiroot's steps shorten in proportion to the second largest multiplicity.
+    for rank, place in enumerate(places[kind]):
+        ceilings = [2, 2, 4, 30] if rank else [4, 4, 30, 5000]
+        multiplicities[place] += round(random.choice(ceilings) ** random.random())
     driven = list(range(1, size + 1))
     if random.random() < 0.15:
         driven = sorted(random.sample(range(1, min(sum(multiplicities), size + 3) + 1), size))
