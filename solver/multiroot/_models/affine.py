@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import reduce
 from typing import NamedTuple
 
@@ -49,7 +49,7 @@ class Reader:
             return self._sum([], [Term(ball(tree, ctx.prec), 0, acb(0))])
         if tree.operator == "^":
             return self._power(tree)
-        parts = [self.read(operand) for operand in tree.operands]
+        parts = [self.read(operand) for operand in _with_constants_gathered(tree)]
         if tree.operator == "+":
             weights = [item for part in parts for item in part.weights.items()]
             return self._sum(weights, [term for part in parts for term in part.forcing])
@@ -129,6 +129,14 @@ def whole_number(value: acb) -> int | None:
     """The integer that `value` is exactly, if any."""
     whole = value.real.unique_fmpz() if value.is_exact() and value.imag.is_zero() else None
     return None if whole is None else int(whole)
+
+
+def _with_constants_gathered(tree: Operation) -> Sequence[Expression]:
+    """The operands, with the constants of a sum or a product as one, to be evaluated together."""
+    constants = tuple(operand for operand in tree.operands if not varies(operand))
+    if len(constants) < 2:
+        return tree.operands
+    return [Operation(tree.operator, constants), *filter(varies, tree.operands)]
 
 
 def _is_constant(term: Term) -> bool:

@@ -29,8 +29,14 @@ class ExponentialPatch:
         self._span = float(span)
         self._rates = rates.astype(complex)
         self._powers = np.array([power for _, power in basis], dtype=float)
-        self._high = leading_bits(self._rates.view(float)).view(complex)
-        self._low = (rates - self._high).astype(complex)
+        high = leading_bits(self._rates.view(float)).view(complex)
+        low = (rates - high).astype(complex)
+        # Exponentials are the dearest part, so equal and conjugate rates share one.
+        self._mirrored = (high.imag < 0)[:, None]
+        upright = np.where(self._mirrored, np.conj([high, low]).T, np.transpose([high, low]))
+        distinct = {rate: k for k, rate in enumerate(dict.fromkeys(map(tuple, upright.tolist())))}
+        self._sources = np.array([distinct[tuple(rate)] for rate in upright.tolist()])
+        self._high, self._low = np.array(list(distinct)).T[:, :, None]
 
         # d/ds on the basis, in which each s^p follows the s^(p-1) of the same rate.
         self._derivative = np.diag(self._rates) + np.diag(self._powers[1:], -1)
@@ -64,8 +70,9 @@ class ExponentialPatch:
         """phi, with no error from its phases: their leading parts are exact products."""
         coarse = leading_half(high)
         fine = (high - coarse) + low
-        rest = self._low[:, None] * coarse + self._rates[:, None] * fine
-        values = np.exp(self._high[:, None] * coarse) * (1 + rest * (1 + 0.5 * rest))
+        rest = self._low * coarse + (self._high + self._low) * fine
+        values = (np.exp(self._high * coarse) * (1 + rest * (1 + 0.5 * rest)))[self._sources]
+        np.negative(values.imag, out=values.imag, where=self._mirrored)
         return self._with_powers(values, high + low)
 
     def _with_powers(self, exponentials: Array, offsets: Floats) -> Array:

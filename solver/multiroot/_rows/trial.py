@@ -21,8 +21,9 @@ from multiroot._arrays import (
 from multiroot._models.patches import Patch
 from multiroot._rows import derived
 from multiroot._times import Instants
+from multiroot._tracking.iteration import FROM_CHORD
 from multiroot._tracking.mesh import Window
-from multiroot._tracking.routes import Route, Until
+from multiroot._tracking.routes import Route
 
 # In doubles, the estimated errors that are accepted: half the promise for positions, and little
 # enough for velocities that interpolation between such rows keeps theirs. Coefficients count as
@@ -79,7 +80,7 @@ def try_rows(
     # In balls an iteration is dear, and positions alone need no more than their tolerance.
     sparing = holds_balls(guess) and not (goal.velocities or goal.coefficients)
     enough = magnitude(guess).max(axis=0).min() * tolerance / 64 if sparing else 0
-    x, error = route.bodies(patch.sample(at), guess, Until(step=enough))
+    x, error = route.bodies(patch.sample(at), guess, FROM_CHORD._replace(enough=enough))
     positions, position_excess = _judged(x, error, tolerance, decisive)
     columns = [rescaled(positions, window.scale)]
     excess = np.where(window.holds(steps, x, error), position_excess, np.nan)

@@ -34,20 +34,27 @@ class Closest:
         self._route = route
         self._curve = curve
         self._rivals: list[tuple[arb, Window]] = []
+        self._latest: Window | None = None
 
     def consider(self, window: Window) -> None:
-        if len(window.nodes.x) > 1:
-            with working_precision(window.bits):
-                self._rivals.append(
-                    (arb(gaps(window.nodes.x).min()) * arb((1, window.scale)), window)
-                )
-            self._rivals.sort(key=lambda rival: rival[0])
-            del self._rivals[RIVAL_WINDOWS:]
+        """Take note of a window. It is measured later, since many runs have one and no report."""
+        self._measure()
+        self._latest = window if len(window.nodes.x) > 1 else None
 
     def candidates(self) -> list[Approach]:
         """The closest approach in each window that may hold the closest of all."""
+        self._measure()
         rivals = self._rivals
         return [self._search(window) for gap, window in rivals if gap < RIVALRY * rivals[0][0]]
+
+    def _measure(self) -> None:
+        window, self._latest = self._latest, None
+        if window is not None:
+            with working_precision(window.bits):
+                gap = arb(gaps(window.nodes.x).min()) * arb((1, window.scale))
+            self._rivals.append((gap, window))
+            self._rivals.sort(key=lambda rival: rival[0])
+            del self._rivals[RIVAL_WINDOWS:]
 
     def _search(self, window: Window) -> Approach:
         offsets = window.nodes.offsets

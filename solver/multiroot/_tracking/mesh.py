@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,11 +15,15 @@ from multiroot._models.patches import Patch
 from multiroot._times import Interval
 from multiroot._tracking import inclusion
 from multiroot._tracking.inclusion import Nodes
+from multiroot._tracking.iteration import FROM_CHORD
 from multiroot._tracking.routes import Route
 
 # A step that fails is cut into pieces meant to have this load, but into no more than so many.
 PIECE_LOAD = 0.7
 MOST_PIECES = 16
+
+# Past 1, the load grows faster than the step. This power of it is about proportional (measured).
+SHRINKAGE = 0.75
 
 # Splitting cannot help a step whose errors alone have this load.
 HOPELESS_BLUR = 0.5
@@ -41,7 +46,7 @@ class Window:
     radius: Array
     load: Floats
 
-    @property
+    @cached_property
     def end(self) -> Fraction:
         return self.interval.time(self.nodes.offsets[-1])
 
@@ -96,7 +101,9 @@ class Mesher:
                 load[last] = np.inf if lengths[last] > self.resolution else load[last]
             passed = load < 1
             done.append((left[passed], right[passed], radius[:, passed], load[passed]))
-            pieces = np.where(passed, 0, np.fmin(np.ceil(load / PIECE_LOAD), MOST_PIECES))
+            pieces = np.where(
+                passed, 0, np.fmin(np.ceil(load**SHRINKAGE / PIECE_LOAD), MOST_PIECES)
+            )
             stuck |= ~passed & (lengths < SHORTEST_STEP)
             stuck |= pieces.cumsum() > max(self.budget - len(nodes.offsets), MOST_PIECES)
             if stuck.any():
@@ -123,7 +130,7 @@ class Mesher:
         start = nodes.offsets[before]
         offsets = start + (nodes.offsets[after] - start) * (position[inner] / pieces[owner])
         y = self.patch.sample(self.patch.interval.at(offsets))
-        new = offsets, *self.route.bodies(y, _chord(nodes, before, after, offsets))
+        new = offsets, *self.route.bodies(y, _chord(nodes, before, after, offsets), FROM_CHORD)
 
         starts = left[parent]
         starts[inner] = np.arange(len(nodes.offsets), len(nodes.offsets) + len(inner))

@@ -59,10 +59,10 @@ class Path:
 
     def distance(self, time: Fraction) -> Fraction:
         """How far along the path `time` lies."""
-        return (time - self.start) * self.direction
+        return time - self.start if self.direction > 0 else self.start - time
 
     def reaches(self, time: Fraction) -> bool:
-        return self.distance(time) <= self.distance(self.frontier.time)
+        return time <= self.frontier.time if self.direction > 0 else time >= self.frontier.time
 
     def track_to(self, stop: Fraction, *, pilot: bool = False) -> None:
         """Lay windows up to exactly `stop`, or refuse as soon as that shows itself too far.

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
 from operator import mul
-from typing import Any, NamedTuple
 
 import numpy as np
-from flint import ctx
 
 from multiroot._arrays import (
     ROUNDING,
@@ -35,22 +32,8 @@ from multiroot._polynomials import (
     slopes,
     value,
 )
+from multiroot._tracking.iteration import THOROUGH, Plan, Step, iterate
 from multiroot._tracking.jacobian import System
-
-# Iterations to reach the point from which each doubles the number of correct bits.
-APPROACH_ITERATIONS = 8
-
-Correction = Callable[[Array, Sample], tuple[Array, Array]]
-
-
-class Until(NamedTuple):
-    """When to stop short of the working precision: after so many corrections, or one so small."""
-
-    iterations: int = 0
-    step: Any = 0
-
-
-CONVERGED = Until()
 
 
 @dataclass(frozen=True)
@@ -59,50 +42,54 @@ class Route:
 
     system: System
 
-    def bodies(self, y: Sample, guess: Array, until: Until = CONVERGED) -> tuple[Array, Array]:
+    def bodies(self, y: Sample, guess: Array, plan: Plan = THOROUGH) -> tuple[Array, Array]:
         """The solution near `guess`, and an estimate of its error."""
-        return _iterate(self._correction, guess, y, until)
+        return iterate(self._correction, guess, y, plan)
 
-    def _correction(self, x: Array, y: Sample) -> tuple[Array, Array]:
+    def _correction(self, x: Array, y: Sample) -> Step:
         system = self.system
         inverse = system.linearise(x).inverse / system.weights[:, None]
         residual = y.value - system.coefficients(x)
-        noise = rounding(residual, lambda: y.majorant + system.coefficients(-np.abs(x)))
-        return apply(inverse, residual), apply(magnitude(inverse), noise)
+
+        def noise() -> Array:
+            error = rounding(residual, lambda: y.majorant + system.coefficients(-np.abs(x)))
+            return apply(magnitude(inverse), error)
+
+        return apply(inverse, residual), noise
 
 
 @dataclass(frozen=True)
 class PaperRoute(Route):
     """The paper's steps 3 to 5, for the first N coefficients and at most one multiple root."""
 
-    def bodies(self, y: Sample, guess: Array, until: Until = CONVERGED) -> tuple[Array, Array]:
+    def bodies(self, y: Sample, guess: Array, plan: Plan = THOROUGH) -> tuple[Array, Array]:
         if not self.system.multiple:
-            return _simple_roots(Sample(*map(monic, y)), guess, until)
-        first, others = self.system.multiple, self.simple
+            return _simple_roots(Sample(*map(monic, y)), guess, plan)
+        first, others = self.places
         x, error = np.empty_like(guess), np.empty(guess.shape, guess.real.dtype)
-        # The others magnify x1's error, so no step in it is too small to take.
-        fully = until._replace(step=0)
-        x[first], error[first] = _iterate(_newton, guess[first], self.derivative(y), fully)
-        quotient = self.quotient(y, x[first[0]])
-        x[others], error[others] = _simple_roots(quotient, guess[others], until)
-        # An error in x1 moves x_l by mu_1 |Q_1 / Q_l| times as much.
+        # An error in x1 moves x_l by mu_1 |Q_1 / Q_l| times as much, so x1 is never good enough.
+        thorough = plan._replace(enough=0)
+        x[first], error[first] = iterate(_newton, guess[first], self.derivative(y), thorough)
+        x[others], error[others] = _simple_roots(self.quotient(y, x[first][0]), guess[others], plan)
         sizes = magnitude(slopes(x))
-        error[others] += (error[first] * self.system.weights[first]) * (
-            sizes[first] / sizes[others]
+        error[others] += (
+            error[first] * max(self.system.multiplicities) * (sizes[first] / sizes[others])
         )
         return x, error
 
     @cached_property
-    def simple(self) -> list[int]:
-        """The bodies that are simple roots."""
-        return [n for n, mu in enumerate(self.system.multiplicities) if mu == 1]
+    def places(self) -> tuple[slice, slice | Indices]:
+        """Where the multiple body stands among the bodies, and where the others do."""
+        (n,) = self.system.multiple
+        others = np.delete(np.arange(len(self.system.driven)), n) if n else slice(1, None)
+        return slice(n, n + 1), others
 
     def derivative(self, y: Sample) -> Sample:
         """Step 3: the m1-th derivative of the polynomial, made monic. x1 is one of its roots."""
         if holds_balls(y.value):
             exact = monic(y.value * objects(map(from_fraction, self._factors))[:, None])
             return Sample(exact, exact)
-        factors = np.array(self._factors, dtype=float)[:, None]
+        factors = self._rounded_factors
         return Sample(
             monic(y.value * factors), monic(y.majorant * (factors + UNDERFLOW / ROUNDING))
         )
@@ -118,6 +105,10 @@ class PaperRoute(Route):
         return Sample(quotient, quotient if holds_balls(x1) else divided(y.majorant, np.abs(x1)))
 
     @cached_property
+    def _rounded_factors(self) -> Array:
+        return np.array(self._factors, dtype=float)[:, None]
+
+    @cached_property
     def _factors(self) -> list[Fraction]:
         """C(N + m1 - j, m1) / C(N + m1, m1), for j = 1..N."""
         count, degree = len(self.system.driven), sum(self.system.multiplicities)
@@ -130,14 +121,14 @@ def route_for(system: System) -> Route:
     return PaperRoute(system) if applies else Route(system)
 
 
-def _simple_roots(polynomial: Sample, guess: Array, until: Until) -> tuple[Array, Array]:
+def _simple_roots(polynomial: Sample, guess: Array, plan: Plan) -> tuple[Array, Array]:
     if len(guess) == 1:
         root = -polynomial.value[1:]
         return centre(root), rounding(root, lambda: polynomial.majorant[1:])
-    return _iterate(_weierstrass, guess, polynomial, until)
+    return iterate(_weierstrass, guess, polynomial, plan)
 
 
-def _newton(z: Array, polynomial: Sample) -> tuple[Array, Array]:
+def _newton(z: Array, polynomial: Sample) -> Step:
     *partials, residual = partial_values(polynomial.value, z)
     slope = z + partials[0]
     for partial in partials[1:]:
@@ -145,37 +136,14 @@ def _newton(z: Array, polynomial: Sample) -> tuple[Array, Array]:
     return _step(residual, slope, z, polynomial)
 
 
-def _weierstrass(z: Array, polynomial: Sample) -> tuple[Array, Array]:
+def _weierstrass(z: Array, polynomial: Sample) -> Step:
     """Newton's correction for all the roots at once, which keeps them from merging."""
     return _step(value(polynomial.value, z), slopes(z), z, polynomial)
 
 
-def _step(residual: Array, slope: Array, z: Array, polynomial: Sample) -> tuple[Array, Array]:
-    noise = rounding(residual, lambda: value(polynomial.majorant, np.abs(z)))
-    return residual / slope, noise / magnitude(slope)
+def _step(residual: Array, slope: Array, z: Array, polynomial: Sample) -> Step:
+    def noise() -> Array:
+        error = rounding(residual, lambda: value(polynomial.majorant, np.abs(z)))
+        return np.asarray(error / magnitude(slope))
 
-
-def _iterate(
-    correction: Correction, guess: Array, data: Sample, until: Until
-) -> tuple[Array, Array]:
-    """Subtract corrections until each is within its own rounding error.
-
-    The error is estimated as the last correction plus that rounding error, so an iteration that has
-    not converged shows itself.
-    """
-    iterations = until.iterations or APPROACH_ITERATIONS + int(ctx.prec).bit_length()
-    x, error = guess.copy(), np.empty(guess.shape, guess.real.dtype)
-    rows: slice | Indices = slice(None)
-    for _ in range(iterations):
-        step, noise = correction(x[:, rows], data)
-        step = centre(step)
-        size = magnitude(step)
-        x[:, rows], error[:, rows] = centre(x[:, rows] - step), size + noise
-        negligible = noise + until.step if until.step else noise
-        (unsettled,) = np.logical_or.reduce(size > negligible).nonzero()
-        if not len(unsettled):
-            break
-        if 2 * len(unsettled) <= size.shape[1]:
-            rows = unsettled if isinstance(rows, slice) else rows[unsettled]
-            data = Sample(data.value[:, unsettled], data.majorant[:, unsettled])
-    return x, error
+    return residual / slope, noise

@@ -10,7 +10,8 @@ import numpy as np
 from multiroot._arrays import Array, centre, holds_balls, magnitude, ratio
 from multiroot._models.patches import Sample
 from multiroot._polynomials import gaps, monic
-from multiroot._tracking.routes import PaperRoute, Route, Until
+from multiroot._tracking.iteration import Plan
+from multiroot._tracking.routes import PaperRoute, Route
 
 # A mesh this short is marched through, which never fails if the steps are small enough.
 SHORT_MESH = 8
@@ -29,10 +30,10 @@ def seeds(route: Route, y: Sample, start: Array) -> Array:
         return _march(route, y, start)
     if not route.system.multiple:
         return _follow(_all_roots(monic(y.value)), start)
-    first, others = route.system.multiple, route.simple
+    first, others = route.places
     x = np.empty_like(y.value)
     x[first] = _follow(_all_roots(route.derivative(y).value), start[first])
-    x[others] = _follow(_all_roots(route.quotient(y, x[first[0]]).value), start[others])
+    x[others] = _follow(_all_roots(route.quotient(y, x[first][0]).value), start[others])
     return x
 
 
@@ -42,7 +43,7 @@ def _march(route: Route, y: Sample, start: Array) -> Array:
     for node in range(1, y.value.shape[1]):
         guess = centre(2 * found[-1] - found[-2])
         here = Sample(y.value[:, node, None], y.majorant[:, node, None])
-        x, _ = route.bodies(here, guess, Until(iterations=1))
+        x, _ = route.bodies(here, guess, Plan(most=1))
         moves = magnitude(x - guess) * route.system.weights
         if len(x) > 1 and not (ratio(moves, gaps(x)) < 0.5).all():
             break

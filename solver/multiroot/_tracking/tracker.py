@@ -34,6 +34,9 @@ from multiroot._tracking.singularities import TIME_DIGITS, Watch
 # The load that a window's first mesh aims at. It is a survey: most of its steps will be split.
 COARSE_LOAD = 2.5
 
+# The very first mesh has no loads to go by. It has so many steps to a radian of the fastest term.
+FIRST_STEPS_PER_RADIAN = 8
+
 # A window is planned to be at most this many times the work of the one before.
 GROWTH = 4
 
@@ -105,7 +108,7 @@ class Tracker:
         """The frontier at t0, where the bodies are the balls `x`."""
         stride = shortened(abs(end - self.watch.t0) / (2 * SHORT_MESH))
         if self.curve.time_scale is not None:
-            stride = min(stride, self.curve.time_scale / 4)
+            stride = min(stride, self.curve.time_scale / FIRST_STEPS_PER_RADIAN)
         error = magnitude(x) * arb(2) ** -self.watch.bits
         return Frontier(self.watch.t0, centre(x), error, stride, self.budget // 6)
 
