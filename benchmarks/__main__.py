@@ -11,8 +11,9 @@ from importlib import import_module
 
 BENCHMARKS = {
     "integrators": ["short_runs", "long_runs", "many_digits", "far_times"],
-    "commands": ["start_up", "large_files", "memory"],
+    "commands": ["start_up", "far_command", "large_files", "memory"],
     "scaling": ["multiplicities", "bodies"],
+    "dependencies": ["gains"],
 }
 HOMES = {name: module for module, names in BENCHMARKS.items() for name in names}
 

@@ -40,6 +40,19 @@ def start_up() -> None:
     table(["", "multiroot, ms", "import numpy, ms", "ratio", "target"], rows())
 
 
+def far_command() -> None:
+    """`--at 1e12` beside 1001 rows of one full period. Target: at most twice the cost."""
+
+    def rows() -> Iterator[list[str]]:
+        for name, period in (("example-3.1.4", "3"), ("example-3.2.2", "24")):
+            (far, _), (near, _) = race(
+                _runner([*SOLVE, name, "--at", "1e12"]), _runner([*SOLVE, name, "--stop", period])
+            )
+            yield [name, ms(far), ms(near), f"{far / near:.2f}"]
+
+    table(["", "t = 1e12, ms", "one period, ms", "ratio"], rows())
+
+
 def large_files() -> None:
     """A million rows of CSV. Target: 4 times a script using DOP853 and numpy.savetxt."""
 

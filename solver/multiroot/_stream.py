@@ -24,6 +24,9 @@ from multiroot._times import Times
 # radians than rows: a folded row costs about as much as tracking one radian.
 FOLDING_PHASE = 200
 
+# A supplied closed form has no radians to go by. Tracking a period costs about so many rows.
+ROWS_PER_TURN = 1000
+
 # Rates are compared at this precision and more, so that a false period would stay unnoticed only
 # where it changes nothing.
 FOLDING_BITS = 384
@@ -117,7 +120,9 @@ class Stream:
 
                 bits = FOLDING_BITS + engine.time_bits + max(0, log2(span / (scale or span)))
                 found = spectrum(engine.curve, engine.t0, direction, claimed_period, bits)
-                if found.period is not None and span > 2 * found.period:
+                if found.period is not None and span > found.period * max(
+                    2, self.rows // ROWS_PER_TURN
+                ):
                     side.cycle = find_cycle(path, found)
             if side.cycle is None:
                 path.track_to(path.end, pilot=True)
