@@ -4,9 +4,9 @@ from fractions import Fraction
 
 import mpmath
 import numpy as np
-from commandline import CASES, table
 
 import multiroot
+from tests.commandline import CASES, table
 
 NAMES = sorted(path.stem for path in CASES.glob("*.csv"))
 EXAMPLES = [name for name in NAMES if name.startswith("example")]

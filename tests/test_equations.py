@@ -170,3 +170,10 @@ def test_refusals(monkeypatch):
         multiroot.equations(multiroot.Problem(model="y' = y", x=range(101), m1=0))
     monkeypatch.setitem(sys.modules, "sympy", None)
     assert "multiroot[equations]" in run("equations", "goldfish", status=2).stderr
+
+
+def test_the_command_does_not_overwrite_its_problem(tmp_path):
+    path = tmp_path / "mine.toml"
+    path.write_text(multiroot.preset_text("goldfish"))
+    assert "both" in run("equations", path, "-o", path, status=2).stderr
+    assert path.read_text() == multiroot.preset_text("goldfish")

@@ -1,13 +1,15 @@
 """Closed forms: those that multiroot finds for linear models, and those that users supply."""
 
+import cmath
+
 import numpy as np
 import pytest
 from flint import acb, ctx
-from references import case, miss, reference
 from scipy.integrate import solve_ivp
 
 from multiroot import InputError, Problem, solve
 from multiroot._models.closed_form import closed_form, initial_coefficients
+from tests.references import case, miss, reference
 
 FORCINGS = {
     "0": lambda t: 0,
@@ -86,9 +88,9 @@ def test_a_model_without_a_closed_form_is_refused(law, named):
         ("y_0/(1 - y_0*t)", "does not solve the equation of y1'.*residual is"),
         ("y_0/(1 + y_0*t) + 1e-30*t^9", "derivative 8 of the residual"),
         ("y_0/(1 + y_0*t) + exp(400*(t - 1))", "at t = "),
-        ("1/(1 + t)", "initial value of y1"),
+        ("1/(1 + t)", "initial value y1_0"),
         ("1/(t + y_0 - y_0)", "not defined"),
-        ("y_0/sqrt((1 + y_0*t)^2)", "sqrt in .* branch cut"),
+        ("y_0/sqrt((1 + y_0*t)^2)", r"sqrt in .*y1_0\*t.* branch cut"),
         ("y_0*exp(-log(1 + y_0*t))", "log in .* branch cut"),
         ("y_0*(1 + y_0*t)^(-1/2)", "fractional power"),
     ],
@@ -124,3 +126,12 @@ def test_a_closed_form_in_python():
 
     times, x = reference("logistic")
     assert miss(solve(case("logistic", solution=Logistic()), times, digits=30).x, x) < 1e-29
+
+
+def test_a_closed_form_in_python_must_take_flints_numbers():
+    class Decay:
+        def solve(self, t0, initial):
+            return lambda t: [y * cmath.exp(t0 - t) for y in initial[0]]
+
+    with pytest.raises(InputError, match=r"t\.exp\(\)"):
+        solve(Problem(model="y' = -y", solution=Decay(), m1=0, x=[1]), [1])

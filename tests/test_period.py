@@ -5,11 +5,11 @@ import math
 
 import numpy as np
 import pytest
-from commandline import run
-from references import case, miss, reference
 
 import multiroot
 from multiroot import Problem, period, solve
+from tests.commandline import run
+from tests.references import case, miss, reference
 
 # By direct integration: the model's period, and each body's.
 PERIODS = {
@@ -55,6 +55,15 @@ def test_far_times_with_digits_velocities_and_an_exchange():
     result = solve(case("example-3.2.2"), far, velocities=True, digits=30)
     assert miss(result.x, x[:, [0, 2, 1]]) < 1e-29
     assert miss(result.xdot, xdot[:, [0, 2, 1]]) < 1e-27
+
+
+@pytest.mark.parametrize("samples", [201, 100_001])
+def test_a_far_grid(samples):
+    times, x = reference("example-3.2.2")
+    start = 24 * 10**12 + 12
+    result = solve(case("example-3.2.2", start=start, stop=start + 24, samples=samples))
+    rows = [int(time / 24 * (samples - 1)) for time in times]
+    assert miss(result.x[rows], x[:, [0, 2, 1]]) < 1e-12
 
 
 def test_exchanges_say_who_takes_whose_place():
@@ -135,6 +144,13 @@ def test_a_supplied_closed_form_needs_its_period():
             period(problem, model_period=wrong)
     times, x = reference("logistic")
     assert miss(solve(problem, [time + 10**12 for time in times], model_period=2).x, x) < 1e-12
+
+
+def test_what_is_too_long_to_follow_names_its_likely_cure():
+    with pytest.raises(multiroot.AccuracyError, match='write it exactly, as in "1/3"'):
+        period(case("example-3.1.1", parameters={"r": [1 / 2, 1 / 3]}))
+    with pytest.raises(multiroot.AccuracyError, match="--model-period"):
+        solve(case("logistic"), [1e12])
 
 
 def test_the_command():

@@ -9,8 +9,7 @@ import pytest
 import multiroot
 from multiroot import InputError
 from multiroot._expressions.tree import Number
-
-CASES = Path(__file__).parent / "cases"
+from tests.commandline import CASES
 
 CLEAN = """\
 title = "Café"

@@ -5,7 +5,6 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from references import case, miss
 
 from multiroot import (
     AccuracyError,
@@ -16,6 +15,7 @@ from multiroot import (
     solve,
     stream,
 )
+from tests.references import case, miss
 
 
 def failure(kind, problem, *arguments, **keywords):

@@ -6,12 +6,12 @@ import flint
 import mpmath
 import numpy as np
 import pytest
-from references import EXAMPLES, NAMES, case, miss, reference
 
 import multiroot
 from multiroot import Problem, solve
 from multiroot._tracking import path
 from multiroot._tracking.routes import Route
+from tests.references import EXAMPLES, NAMES, case, miss, reference
 
 
 def random_problem(seed, **changes):
@@ -157,9 +157,10 @@ def test_a_late_initial_time_loses_no_phase():
     assert miss(result.x, x) < 1e-12
 
 
-def test_what_is_zero_is_printed_as_zero():
+@pytest.mark.parametrize("method", ["fast", "paper"])
+def test_what_is_zero_is_printed_as_zero(method):
     problem = Problem(model="y'' = -y", m1=2, x=[0], xdot=[1], stop="2*pi", samples=5)
-    result = solve(problem, velocities=True)
+    result = solve(problem, velocities=True, method=method)
     assert result.x[::2, 0].tolist() == [0, 0, 0]
     assert result.xdot[1::2, 0].tolist() == [0, 0]
 
@@ -189,7 +190,7 @@ def test_limits_name_their_options():
         solve(case("quasi-periodic", stop=1e12))
     assert len(refusal.value.partial.t) == 0
     with pytest.raises(multiroot.AccuracyError, match="--max-steps"):
-        solve(case("goldfish"), max_steps=10)
+        solve(case("goldfish"), max_steps=1e1)
 
 
 @pytest.mark.parametrize(

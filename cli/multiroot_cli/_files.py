@@ -9,8 +9,11 @@ import stat
 import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from itertools import combinations
 from pathlib import Path
 from typing import BinaryIO
+
+import click
 
 from multiroot_cli._group import Failure
 from multiroot_cli._process import Stopped
@@ -37,7 +40,16 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         raise Failure(f"cannot write {place}: {error.strerror or error}") from error
 
 
-def same_file(first: str, second: str) -> bool:
+def refuse_overwriting(outputs: dict[str, str | None]) -> None:
+    """Refuse options, by their names, that would replace the command's PROBLEM or each other."""
+    source = click.get_current_context().params["source"]
+    paths = {"PROBLEM": source if source and Path(source).exists() else None, **outputs}
+    for (first, path), (second, other) in combinations(paths.items(), 2):
+        if path and other and _same_file(path, other):
+            raise click.UsageError(f"{first} and {second} are both {other}. Give {second} another.")
+
+
+def _same_file(first: str, second: str) -> bool:
     """Whether `replacing` one of the paths would replace the other."""
     if "-" in (first, second) or os.path.realpath(first) != os.path.realpath(second):
         return False

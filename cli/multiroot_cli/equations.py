@@ -7,7 +7,7 @@ from typing import Literal
 import click
 
 import multiroot
-from multiroot_cli._files import replacing
+from multiroot_cli._files import refuse_overwriting, replacing
 from multiroot_cli._options import problem_options
 
 
@@ -34,6 +34,7 @@ def command(
       multiroot equations example-3.2.2 --format latex
       multiroot equations goldfish -o goldfish.py
     """
+    refuse_overwriting({"-o": output})
     if format is None:
         name = output.lower()
         format = "python" if name.endswith(".py") else "latex" if name.endswith(".tex") else "text"

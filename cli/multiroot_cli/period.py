@@ -10,6 +10,7 @@ import orjson
 
 import multiroot
 from multiroot_cli._options import limit_options, problem_options
+from multiroot_cli._progress import progress_bar
 
 
 @click.command("period")
@@ -30,7 +31,8 @@ def command(problem: multiroot.Problem, format: str, **limits: Any) -> None:
       multiroot period example-3.2.2
       multiroot period logistic --model-period 2 --format json
     """
-    periods = multiroot.period(problem, **limits)
+    with progress_bar("Following a period") as progress:
+        periods = multiroot.period(problem, progress=progress, **limits)
     if format == "text":
         click.echo(periods)
     else:

@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 import multiroot
-from multiroot_cli._files import replacing, same_file
+from multiroot_cli._files import refuse_overwriting, replacing
 from multiroot_cli._options import grid_options, limit_options, problem_options
 from multiroot_cli._progress import progress_bar
 from multiroot_cli._values import joined_lists, positive_count
@@ -69,9 +69,7 @@ def command(problem: multiroot.Problem, output: str, format: str | None, **optio
         )
     if output == "-" and sys.stdout and sys.stdout.isatty():
         raise click.UsageError("A figure cannot go to a terminal. Give -o FILE, or redirect it.")
-    source = click.get_current_context().params["source"]
-    if source and Path(source).exists() and same_file(source, output):
-        raise click.UsageError(f"PROBLEM and -o are both {output}. Give -o another.")
+    refuse_overwriting({"-o": output})
     stop = None
     picture = io.BytesIO()
     with (

@@ -5,7 +5,6 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
-from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,7 @@ import click
 import orjson
 
 import multiroot
-from multiroot_cli._files import replacing, same_file
+from multiroot_cli._files import refuse_overwriting, replacing
 from multiroot_cli._formats import WRITERS
 from multiroot_cli._options import problem_options
 from multiroot_cli._progress import progress_bar
@@ -50,7 +49,7 @@ def command(
     """
     suffix = Path(output).suffix.lower().removeprefix(".")
     request = checked_request(format or (suffix if suffix in WRITERS else "csv"), options)
-    _refuse_shared_files(click.get_current_context().params["source"], output, report)
+    _refuse_shared_files(output, report)
     stop = None
     with ExitStack() as files, ExitStack() as bar:
         stream = request.stream(problem, bar.enter_context(progress_bar("Solving")))
@@ -68,15 +67,10 @@ def command(
         raise stop
 
 
-def _refuse_shared_files(source: str | None, output: str, report: str | None) -> None:
+def _refuse_shared_files(output: str, report: str | None) -> None:
     if output == report == "-":
         raise click.UsageError("--report - needs standard output. Move the trajectory with -o.")
-    paths = {"PROBLEM": source, "-o": output, "--report": report}
-    if source and not Path(source).exists():  # a preset
-        del paths["PROBLEM"]
-    for (first, path), (second, other) in combinations(paths.items(), 2):
-        if path and other and same_file(path, other):
-            raise click.UsageError(f"{first} and {second} are both {other}. Give {second} another.")
+    refuse_overwriting({"-o": output, "--report": report})
 
 
 def _preceded(

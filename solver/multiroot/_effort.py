@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from numbers import Integral
+from numbers import Real
 
 from multiroot._arrays import DOUBLE
 from multiroot._balls import BITS_PER_DIGIT, from_fraction, whole_words
@@ -34,9 +34,8 @@ class Limits:
     def given(cls, max_steps: int, max_precision: int | None, digits: int | None) -> Limits:
         if max_precision is None:
             max_precision = max(LEAST_MAX_PRECISION, MAX_PRECISION_PER_DIGIT * (digits or 0))
-        require_whole("max_steps", max_steps, 1)
-        require_whole("max_precision", max_precision, 15)
-        return cls(int(max_steps), max(DOUBLE, math.ceil(max_precision * BITS_PER_DIGIT)))
+        bits = math.ceil(whole("max_precision", max_precision, 15) * BITS_PER_DIGIT)
+        return cls(whole("max_steps", max_steps, 1), max(DOUBLE, bits))
 
     def above(self, bits: int, wanted: float, time: Fraction) -> int:
         """The precision to try after `bits` has failed at `time`: `wanted`, if that is allowed."""
@@ -69,11 +68,10 @@ def brief(value: Fraction, digits: int = 12) -> str:
     return str(from_fraction(value).mid().str(digits, radius=False))
 
 
-def require_whole(name: str, value: object, least: int, most: float = math.inf) -> None:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Integral)
-        or not least <= int(value) <= most
-    ):
+def whole(name: str, value: float, least: int, most: float = math.inf) -> int:
+    """An argument that must be a whole number, such as 100 or 1e8."""
+    number = isinstance(value, Real) and not isinstance(value, bool)
+    if not (number and least <= value <= most and value % 1 == 0):
         allowed = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
         raise InputError(f"{name} must be a whole number {allowed}, not {value!r}")
+    return int(value)

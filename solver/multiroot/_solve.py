@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from multiroot._effort import MAX_STEPS, Limits, require_whole
+from multiroot._effort import MAX_STEPS, Limits, whole
 from multiroot._engine import Engine
 from multiroot._errors import IncompleteError, InputError
 from multiroot._input.problem import Problem, Value, require_problem
@@ -99,8 +99,7 @@ def stream(
     """Like `solve`, but the rows come in chunks, and the `Stream` has a report on them."""
     require_problem(problem)
     if digits is not None:
-        require_whole("digits", digits, 1, MAX_DIGITS)
-        digits = int(digits)
+        digits = whole("digits", digits, 1, MAX_DIGITS)
     if method not in ("fast", "paper"):
         raise InputError(f'method must be "fast" or "paper", not {method!r}')
     if coefficients and sum(problem.multiplicities) > MAX_LISTED_DEGREE:

@@ -11,7 +11,7 @@ import numpy as np
 from multiroot._arrays import DOUBLE, Array, Floats, objects
 from multiroot._balls import BITS_PER_DIGIT, from_fraction, log2, to_mpmath, working_bits
 from multiroot._effort import TooLongError, digits_in
-from multiroot._errors import IncompleteError
+from multiroot._errors import AccuracyError, IncompleteError
 from multiroot._messages import naming
 from multiroot._rows.output import Rows
 from multiroot._rows.precision import RowSolver
@@ -127,7 +127,9 @@ class Stream:
             if side.cycle is None:
                 path.track_to(path.end, pilot=True)
         except TooLongError as refusal:
-            self._refusal = refusal
+            unclaimed = engine.curve.is_supplied and claimed_period is None
+            hint = ", or give --model-period if the closed form has one" if unclaimed else ""
+            self._refusal = AccuracyError(f"{refusal}{hint}")
         except IncompleteError:
             pass  # It comes again in its place among the rows.
 

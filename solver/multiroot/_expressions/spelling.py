@@ -10,7 +10,8 @@ _BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "^": 3}
 def spelt(tree: Expression, within: int = 0) -> str:
     """`tree` as text, in brackets if it binds more loosely than `within`."""
     if isinstance(tree, Coefficient):
-        return f"y{tree.n}" + "'" * tree.derivative
+        dots = "d" * tree.derivative + "ot" * bool(tree.derivative)
+        return f"y{dots}{tree.n}_0" if tree.initial else f"y{tree.n}" + "'" * tree.derivative
     if isinstance(tree, Number):
         imaginary = "i" if tree.imag == 1 else f"{tree.imag}*i"
         parts = [str(tree.real)] * bool(tree.real or not tree.imag) + [imaginary] * bool(tree.imag)

@@ -25,7 +25,13 @@ POLE_SEARCH_PER_BIT = 32
 
 
 class Curve:
-    """y(t) for one problem. `time_scale` is that of its fastest term, if that is known."""
+    """y(t) for one problem.
+
+    Attributes:
+        is_supplied: Whether the closed form is the user's, and so is always evaluated in balls.
+        is_polynomial: Whether it is known to be a polynomial in t.
+        time_scale: That of its fastest term, if that is known.
+    """
 
     def __init__(self, definition: Definition, t0: Fraction) -> None:
         self._definition = definition
@@ -35,6 +41,7 @@ class Curve:
         form = self.form(LEAST_BITS)
         rates = form.rates if isinstance(form, ExponentialSum) else []
         fastest = max((rate.abs_upper() for rate in rates), default=arb(0))
+        self.is_supplied = definition.solution is not None
         self.is_polynomial = isinstance(form, ExponentialSum) and fastest == 0
         self.time_scale = shortened(1 / to_fraction(fastest)) if fastest > 0 else None
 
@@ -79,7 +86,7 @@ class Curve:
 
     def pole(self, interval: Interval, resolution: Fraction, bits: int) -> Fraction | None:
         """The first time in `interval` within `resolution` of which y cannot be bounded."""
-        if self._definition.solution is None:
+        if not self.is_supplied:
             return None
         bits += self.lost_bits(Interval(interval.origin, resolution))
         form, pending = self.form(bits), [interval]

@@ -72,9 +72,16 @@ class CheckedForm:
             self._require_model(t)
 
     def _require_initial(self, t0: acb, initial: Sequence[Sequence[acb]]) -> None:
-        if len(self._form(t0)) != len(self._laws):
+        try:
+            count = len(self._form(t0))
+            series = taylor(self._form, t0, self._order + 1, count)
+        except (TypeError, AttributeError) as error:
+            raise InputError(
+                f"solution: the closed form fails on python-flint's numbers ({error}); use their "
+                "operators and methods, as in t.exp(), and not the functions of NumPy or mpmath"
+            ) from error
+        if count != len(self._laws):
             raise InputError(f"solution: the closed form must give {len(self._laws)} coefficients")
-        series = taylor(self._form, t0, self._order, len(self._laws))
         for leaf, wanted in _by_name(list(self._laws), initial).items():
             assert isinstance(leaf, Coefficient)
             k = leaf.derivative
@@ -86,7 +93,7 @@ class CheckedForm:
                 )
             if not residual.contains(0):
                 raise InputError(
-                    f"solution: the closed form does not fit the initial value of {spelt(leaf)}: "
+                    f"solution: the closed form does not fit the initial value {spelt(leaf)}: "
                     f"the residual is {_size(residual)}; write it in terms of y_0, ydot_0 and t0"
                 )
 

@@ -10,13 +10,14 @@ the remaining transients of this one, and so for every later turn as well.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import count
 
 import numpy as np
 
-from multiroot._arrays import converted, magnitude, working_precision
+from multiroot._arrays import Indices, converted, magnitude, working_precision
 from multiroot._period.spectrum import Spectrum
 from multiroot._times import shortened
 from multiroot._tracking.path import Path
@@ -47,6 +48,11 @@ class Cycle:
         while self.successor[orbit[-1]] != body:
             orbit.append(self.successor[orbit[-1]])
         return orbit
+
+    def places(self, cycles: Sequence[int]) -> Indices:
+        """For each number of cycles, and each body, the body whose place it has by then."""
+        orbits = [self.orbit(body) for body in range(len(self.successor))]
+        return np.array([[orbit[count % len(orbit)] for orbit in orbits] for count in cycles])
 
 
 def find_cycle(path: Path, spectrum: Spectrum) -> Cycle | None:

@@ -10,13 +10,14 @@ from multiroot._arrays import objects
 from multiroot._balls import to_float
 from multiroot._effort import MAX_STEPS, Limits, TooLongError
 from multiroot._engine import Engine
+from multiroot._errors import AccuracyError
 from multiroot._input.problem import Problem, Value, require_problem
 from multiroot._messages import naming
 from multiroot._models.closed_form import DECISIVE_BITS
 from multiroot._period.cycle import Cycle, find_cycle
 from multiroot._period.exact import exactly
 from multiroot._period.periods import Periods
-from multiroot._period.spectrum import CHECKED_PARTS, NOT_PERIODIC, UNKNOWN, Spectrum, spectrum
+from multiroot._period.spectrum import CHECKED_PARTS, Spectrum, spectrum
 from multiroot._rows.output import Rows
 from multiroot._rows.precision import RowSolver
 from multiroot._rows.side import Side
@@ -32,11 +33,6 @@ SETTLING_LIFETIMES = 400
 # The search for a cycle ends by the limit on steps, long before this many periods.
 ENDLESS = 2**4096
 
-_REASONS = {
-    NOT_PERIODIC: "A driven coefficient grows, or two of the frequencies are incommensurate.",
-    UNKNOWN: "If the closed form has a period T, give it as --model-period T; it will be checked.",
-}
-
 
 def period(
     problem: Problem,
@@ -44,11 +40,13 @@ def period(
     model_period: Value | None = None,
     max_steps: int = MAX_STEPS,
     max_precision: int | None = None,
+    progress: Callable[[float], None] | None = None,
 ) -> Periods:
     """Whether the motion of `problem` is periodic, or becomes so, and its periods.
 
     They come from following every branch round the model's period. `model_period` is a period of a
-    closed form that you supply; it is checked. The limits are those of `solve`.
+    closed form that you supply; it is checked. The limits are those of `solve`. `progress` is
+    called with the part of the present model period that is done.
 
     Raises:
         InputError: The problem is not valid, or `model_period` is no period of it.
@@ -62,15 +60,23 @@ def period(
         found = spectrum(engine.curve, engine.t0, 1, engine.claimed(model_period), DECISIVE_BITS)
         if found.period is None:
             engine.path(engine.t0).index_at(engine.t0)  # The initial data must be regular.
-            rest = "The bodies come to rest." if found.decay else "The bodies are at rest."
-            return _described(found, _REASONS.get(found.kind, rest))
-        path = engine.path(engine.t0 + ENDLESS * found.period)
+            return _described(found, found.reason)
+        unit = found.period
+
+        def on_window() -> None:
+            if progress is not None:
+                progress(float(path.distance(path.frontier.time) / unit % 1))
+
+        path = engine.path(engine.t0 + ENDLESS * unit, on_window)
         try:
             cycle = find_cycle(path, found)
-        except TooLongError:
-            if found.decay is None:
-                raise
-            return _described(found, "The limit is too far off to follow; raise --max-steps.")
+        except TooLongError as refusal:
+            if found.decay is not None:
+                return _described(found, "The limit is too far off to follow; raise --max-steps.")
+            raise AccuracyError(
+                f"the model's period is {exactly(unit)}, and {refusal}. If a rate is a rounded "
+                'fraction, write it exactly, as in "1/3"'
+            ) from None
         assert cycle is not None
         return _described(found, "", cycle, _body_turns(engine, found, cycle))
 

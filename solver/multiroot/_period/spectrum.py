@@ -21,6 +21,8 @@ ASYMPTOTICALLY_PERIODIC = "asymptotically periodic"
 NOT_PERIODIC = "not periodic"
 UNKNOWN = "unknown"
 
+_CLAIM_IT = "If the closed form has a period T, give it as --model-period T; it will be checked."
+
 # A claimed period is checked at these parts of it, each time on so many Taylor coefficients.
 CHECKED_PARTS = (Fraction(0), Fraction(233, 610), Fraction(754, 987))
 CHECKED_TERMS = 12
@@ -33,11 +35,13 @@ class Spectrum:
     Attributes:
         period: Of what lasts; None if there is none, or if what lasts is constant.
         transients: For each coefficient, the terms that die away.
+        reason: Why there is no period, as a sentence.
     """
 
     kind: str
     period: Fraction | None = None
     transients: tuple[tuple[Term, ...], ...] = ()
+    reason: str = ""
 
     @property
     def decay(self) -> Fraction | None:
@@ -62,7 +66,8 @@ def spectrum(
         if not isinstance(form, ExponentialSum):
             if claimed is not None:
                 _require_period(curve, t0, claimed, bits)
-            return Spectrum(UNKNOWN) if claimed is None else Spectrum(PERIODIC, claimed)
+                return Spectrum(PERIODIC, claimed)
+            return Spectrum(UNKNOWN, reason=_CLAIM_IT)
         found = _classify(form, direction, bits)
         turns = from_fraction(claimed / found.period) if claimed and found.period else arb(1)
         whole = abs(turns - (turns + 0.5).floor()) < turns * arb(2) ** (-bits // 2)
@@ -81,14 +86,16 @@ def _classify(form: ExponentialSum, direction: int, bits: int) -> Spectrum:
     )
     lasting = [term for row in form.terms for term in row if not term.rate.real * direction < 0]
     if any(term.power or not term.rate.real.contains(0) for term in lasting):
-        return Spectrum(NOT_PERIODIC)
+        return Spectrum(NOT_PERIODIC, reason="A driven coefficient grows without bound.")
     kind = ASYMPTOTICALLY_PERIODIC if any(transients) else PERIODIC
     frequencies = [abs(term.rate.imag) for term in lasting if not term.rate.is_zero()]
     if not frequencies:
-        return Spectrum(kind, None, transients)
+        limit = "come to rest" if lasting else "fade into the origin"
+        reason = f"The bodies {limit if any(transients) else 'are at rest'}."
+        return Spectrum(kind, None, transients, reason)
     ratios = [rational(frequency / frequencies[0], bits) for frequency in frequencies]
     if None in ratios:
-        return Spectrum(NOT_PERIODIC)
+        return Spectrum(NOT_PERIODIC, reason="Two of the frequencies are incommensurate.")
     turns = math.lcm(*(ratio.denominator for ratio in ratios if ratio))
     period = 2 * arb.pi() * turns / frequencies[0]
     return Spectrum(kind, rational(period, bits) or to_fraction(period), transients)

@@ -110,7 +110,8 @@ class RowSolver:
         unit = -self.goal.digits if self.goal.digits else math.log10(POSITION_TOLERANCE)
         errors = np.log10(np.maximum(trial.position_excess[kept], 1e-300)) + unit
         if self.restate is not None:
-            for row in range(len(times)):
+            # A row that is zero has no digits to restate.
+            for row in np.flatnonzero(~(columns[0] == 0).all(axis=0)).tolist():
                 columns[0][:, row], errors[row] = self.restate(times.exact(row), columns[0][:, row])
         return printable(times, columns, errors, self.digits, self.goal.coefficients)
 

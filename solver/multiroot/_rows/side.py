@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from multiroot._arrays import Indices
 from multiroot._errors import AccuracyError
 from multiroot._rows import dense
 from multiroot._rows.output import Rows, for_output
 from multiroot._rows.precision import RowSolver
-from multiroot._times import Times
+from multiroot._times import Interval, Times
 from multiroot._tracking.mesh import Window
 from multiroot._tracking.path import Path
 
@@ -25,6 +27,9 @@ if TYPE_CHECKING:
 # The batch is meant to fit the processor's cache.
 CHUNK_NUMBERS = 2**18
 BATCH_ENTRIES = 2**15
+
+# Folded rows are solved a window at a time if more than this many lie in one period of the model.
+CROWD = 64
 
 Chunk = tuple[Times, Rows]
 
@@ -62,15 +67,30 @@ class Side:
     def chunks(self, times: Times) -> Iterator[Chunk]:
         """The rows at `times`, which lead away from t0, up to the first that cannot be had."""
         while len(times):
-            chunk = times[: self.chunk_size]
-            unfolded = self.count_to(chunk, self.cycle.path.start) if self.cycle else len(chunk)
-            if unfolded:
-                window = self.path.window(self.path.index_at(chunk.exact(0)))
-                chunk = chunk[: min(unfolded, self.count_to(chunk, window.end))]
-                yield from _up_to_failure(partial(self._in_window, window), chunk)
-            else:
-                yield from _up_to_failure(self._folded, chunk)
+            chunk, solve = self._next(times[: self.chunk_size])
+            yield from _up_to_failure(solve, chunk)
             times = times[len(chunk) :]
+
+    def _next(self, times: Times) -> tuple[Times, Callable[[Times], Rows]]:
+        """As many of the first of `times` as can be solved together, and how."""
+        first, cycle = times.exact(0), self.cycle
+        unfolded = self.count_to(times, cycle.path.start) if cycle else len(times)
+        if cycle is None or unfolded:
+            window = self.path.window_at(first)
+            count = min(unfolded, self.count_to(times, window.end))
+            return times[:count], partial(self._in_window, window)
+        if len(times) <= CROWD or abs(times.exact(CROWD) - first) > cycle.period:
+            return times, partial(self._scattered, cycle)
+        # A window of the first cycle holds in any later one too.
+        cycles, folded = cycle.fold(first)
+        window = cycle.path.window_at(folded)
+        origin, span = window.interval
+        later = replace(window, interval=Interval(origin + first - folded, span))
+
+        def solve(times: Times) -> Rows:
+            return self._relabelled(self._in_window(later, times), cycle.places([cycles]))
+
+        return times[: self.count_to(times, later.end)], solve
 
     def _in_window(self, window: Window, times: Times) -> Rows:
         solver = self._solver
@@ -100,13 +120,10 @@ class Side:
         ]
         return parts[0] if len(parts) == 1 else Rows.merged(parts)
 
-    def _folded(self, times: Times) -> Rows:
+    def _scattered(self, cycle: Cycle, times: Times) -> Rows:
         """Each row takes its labels from its place in the first cycle, and y from its true time."""
-        assert self.cycle is not None
-        path = self.cycle.path
-        cycles, folded = zip(
-            *(self.cycle.fold(times.exact(k)) for k in range(len(times))), strict=True
-        )
+        path = cycle.path
+        cycles, folded = zip(*(cycle.fold(times.exact(k)) for k in range(len(times))), strict=True)
         indices = np.array([path.index_at(time) for time in folded])
         parts, places = [], []
         for index in np.unique(indices).tolist():
@@ -116,11 +133,11 @@ class Side:
                 offsets = np.array([(folded[k] - origin) / span for k in batch], dtype=float)
                 parts.append(self._solver.solve(window, times[batch], offsets))
                 places.append(batch)
-        rows = Rows.merged(parts, np.concatenate(places))
-        orbits = [self.cycle.orbit(body) for body in range(len(self.cycle.successor))]
-        labels = np.array([[orbit[k % len(orbit)] for orbit in orbits] for k in cycles])
+        return self._relabelled(Rows.merged(parts, np.concatenate(places)), cycle.places(cycles))
+
+    def _relabelled(self, rows: Rows, places: Indices) -> Rows:
         for column in rows.columns[: 1 + self._solver.goal.velocities]:
-            column[:] = np.take_along_axis(column, labels, axis=1)
+            column[:] = np.take_along_axis(column, places, axis=1)
         return rows
 
 

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
+from fractions import Fraction
+
 import numpy as np
 from flint import arb
 
 from multiroot._arrays import Floats, Indices, magnitude, ratio, working_precision
-from multiroot._balls import to_float
+from multiroot._balls import BITS_PER_DIGIT, log2, to_float
 from multiroot._models.curve import Curve
 from multiroot._polynomials import gaps
 from multiroot._solution import Approach
@@ -22,9 +25,9 @@ RIVAL_WINDOWS = 3
 RIVAL_NODES = 8
 
 # Each round samples a bracket this often and narrows it to two of the spacings. The distance is
-# flat at its least, so five rounds give it to ten digits, and the time to five digits of a step.
+# flat at its least, so six rounds give it to twelve digits, and the time to five of a step.
 SAMPLES = 17
-ROUNDS = 5
+ROUNDS = 6
 
 
 class Closest:
@@ -82,8 +85,12 @@ class Closest:
             pairs = magnitude(x[firsts] - x[seconds])
             pair = int(pairs.argmin())
             distance = float(arb(pairs[pair]) * arb((1, window.scale)))
-        time = to_float(window.interval.time(grid[winner, best[winner]]))
-        return Approach(time, (int(firsts[pair]) + 1, int(seconds[pair]) + 1), distance)
+        # Keep only those digits of the time that the last bracket fixes.
+        width = abs(window.interval.span) * Fraction(high[winner] - low[winner])
+        time = window.interval.time(grid[winner, best[winner]])
+        if width:
+            time = round(time, -math.ceil(log2(width) / BITS_PER_DIGIT))
+        return Approach(to_float(time), (int(firsts[pair]) + 1, int(seconds[pair]) + 1), distance)
 
 
 def _valleys(distances: Floats) -> Indices:

@@ -82,6 +82,9 @@ class Path:
             self._extend(self.end)
         return bisect_left(self._distances, self.distance(time))
 
+    def window_at(self, time: Fraction) -> Window:
+        return self.window(self.index_at(time))
+
     def window(self, index: int) -> Window:
         if index not in self._kept:
             self._keep(index, self.tracker.advance(*self._recipes[index])[0])
@@ -107,7 +110,7 @@ class Path:
         self.frontier = frontier
         self.steps += len(window.load)
         self.bits = max(self.bits, window.bits)
-        self._work += _work(window)
+        self._work += _work(window, self.tracker.curve.is_supplied)
         self._distances.append(self.distance(frontier.time))
         self._totals.append(self.steps)
         self.closest.consider(window)
@@ -137,5 +140,5 @@ class Path:
             raise self.tracker.limits.too_long(stop, steps)
 
 
-def _work(window: Window) -> int:
-    return window.radius.size * (BALL_COST if window.bits > DOUBLE else 1)
+def _work(window: Window, in_balls: bool = False) -> int:
+    return window.radius.size * (BALL_COST if in_balls or window.bits > DOUBLE else 1)
