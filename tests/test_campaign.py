@@ -21,9 +21,9 @@ from benchmarks.campaign.teeth import MAX_PRECISION, nearest_root_matching
 CASES = Path(__file__).parent / "cases"
 SEED = 1
 # Quick problems that cover every family of models, far times, digits, a collision and near misses.
-SAMPLE = [0, 1, 7, 10, 12, 16, 21, 25, 29, 30, 31, 36, 47, 52, 61, 69, 75, 91, 96, 99, 142, 486]
+SAMPLE = [0, 1, 7, 8, 10, 12, 16, 21, 25, 29, 30, 31, 32, 37, 52, 61, 69, 86, 91, 96, 99, 220]
 # Planted misses. Which of them fool nearest-root matching depends on where the mesh has its nodes.
-TRAPS = [821, 486, 806, 891, 142, 458]
+TRAPS = [104, 679, 336, 633, 486, 136, 142]
 
 
 def keywords(name):

@@ -7,6 +7,7 @@ from itertools import combinations
 from random import Random
 from typing import Any, NamedTuple
 
+CANCELLED_DIGITS = 100  # At most, among the terms of a chain of nearly equal rates.
 DAMPING = 7  # The rate at which the damped family settles.
 PERIOD = 2  # Of the periodic family, and of the damped one once it has settled.
 
@@ -127,7 +128,8 @@ def defective(setting: Setting) -> dict[str, Any]:
 
 def nearly_equal(setting: Setting) -> dict[str, Any]:
     random = setting.random
-    rate, apart = random.choice([setting.rate(), "0"]), random.randint(3, 16)
+    finest = min(16, CANCELLED_DIGITS // (setting.order * len(setting.sizes)))
+    rate, apart = random.choice([setting.rate(), "0"]), random.randint(3, finest)
     return setting.chain(
         lambda: [f"({rate} + {decimal(random)}*1e-{apart})" for _ in range(setting.order)]
     )

@@ -19,10 +19,10 @@ from benchmarks.campaign.motion import Bodies
 from benchmarks.campaign.reference import INITIAL_KEYS, Unjudged
 
 # The reference's cost grows as N^3, and a planted miss takes it hundreds of steps.
-BODY_WEIGHTS = {1: 4, 2: 34, 3: 30, 4: 16, 5: 8, 6: 4, 7: 2, 8: 2}
-PLANTED_BODY_WEIGHTS = {2: 45, 3: 36, 4: 12, 5: 4, 6: 2, 8: 1}
+BODY_WEIGHTS = {1: 4, 2: 42, 3: 33, 4: 12, 5: 5, 6: 2, 7: 1, 8: 1}
+PLANTED_BODY_WEIGHTS = {2: 62, 3: 31, 4: 5, 5: 1, 6: 1}
 ORDER_WEIGHTS = {1: 25, 2: 50, 3: 15, 4: 10}
-PLANTED_SHARE = 0.3
+PLANTED_SHARE = 0.25
 FAR_SHARE = 0.4  # Of the problems whose far times the reference can afford.
 SETTLING = {"periodic": 0, "damped": 8}  # The time in which transients fall below 1e-24.
 SPANS = {"periodic": 3.0, "damped": 4.0, "stiff": 0.2}  # In units of 1/u; otherwise 2.
