@@ -8,11 +8,21 @@ is a product of truncated series, and its cost does not depend on the multiplici
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 
 import numpy as np
 from flint import acb_poly
 
-from multiroot._arrays import Array, diagonal, filled, holds_balls, magnitude, objects, scaled
+from multiroot._arrays import (
+    Array,
+    Indices,
+    diagonal,
+    filled,
+    holds_balls,
+    magnitude,
+    objects,
+    scaled,
+)
 
 
 def binomial(root: Array, exponent: int, length: int) -> Array:
@@ -25,12 +35,20 @@ def binomial(root: Array, exponent: int, length: int) -> Array:
 
 def multiply(left: Array, right: Array, length: int) -> Array:
     """The first `length` coefficients of the product of two series that start with 1."""
-    short, long = sorted((left[:length], right[:length]), key=len)
-    result = filled((min(length, len(short) + len(long) - 1), *long.shape[1:]), 0, long)
-    result[: len(long)] = long
-    for k in range(1, len(short)):
+    short, long = (left, right) if len(left) <= len(right) else (right, left)
+    if len(short) == 1:
+        return long[:length]
+    result = padded(long, min(length, len(short) + len(long) - 1))
+    for k in range(1, min(len(short), length)):
         result[k : k + len(long)] += short[k] * long[: len(result) - k]
     return result
+
+
+def padded(series: Array, length: int) -> Array:
+    """A copy of a series, cut or filled out with zeros to `length`."""
+    if len(series) >= length:
+        return series[:length].copy()
+    return np.concatenate([series, filled((length - len(series), *series.shape[1:]), 0, series)])
 
 
 def expand(roots: Array, exponents: Sequence[int], length: int) -> Array:
@@ -39,9 +57,7 @@ def expand(roots: Array, exponents: Sequence[int], length: int) -> Array:
     for root, exponent in zip(roots, exponents, strict=True):
         if exponent:
             series = multiply(series, binomial(root, exponent, length), length)
-    if len(series) < length:
-        return np.concatenate([series, filled((length - len(series), *roots.shape[1:]), 0, roots)])
-    return series
+    return padded(series, length)
 
 
 def monic(coefficients: Array) -> Array:
@@ -95,7 +111,10 @@ def separations(differences: Array) -> Array:
 
 def gaps(x: Array) -> Array:
     """The distance from each of two or more bodies to the nearest other."""
-    count = len(x)
-    others = (np.arange(count)[:, None] + np.arange(1, count)) % count
-    result: Array = magnitude(x[:, None] - x[others]).min(axis=1)
+    result: Array = magnitude(x[:, None] - x.take(_others(len(x)), axis=0)).min(axis=1)
     return result
+
+
+@cache
+def _others(count: int) -> Indices:
+    return (np.arange(count)[:, None] + np.arange(1, count)) % count

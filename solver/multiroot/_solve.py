@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import sys
+import math
 from collections.abc import Callable, Iterable
 from typing import Any, Literal
 
 import numpy as np
 
+from multiroot._balls import to_float
 from multiroot._effort import MAX_STEPS, Limits, whole
 from multiroot._engine import Engine
 from multiroot._errors import IncompleteError, InputError
@@ -115,7 +116,7 @@ def stream(
     else:
         plan = schedule.as_listed(problem, times, engine.t0, engine.time_bits)
     ends = (leg.times.exact(k) for leg in plan.legs for k in (0, -1))
-    if digits is None and any(abs(time) > sys.float_info.max for time in ends):
+    if digits is None and any(math.isinf(to_float(time)) for time in ends):
         raise InputError("a time is too large for a double; ask for --digits 17")
     claimed = engine.claimed(model_period)
     with naming(problem._source):

@@ -64,7 +64,8 @@ class Uniform:
         return Uniform(self.start, self.step, self.rows[which])
 
     def exact(self, index: int) -> Fraction:
-        return self.start + int(self.rows[index]) * self.step
+        row = int(self.rows[index])
+        return self.start + self.step * row if row else self.start
 
     def within(self, interval: Interval) -> Instants:
         """These times, which lie no further from the interval's origin than its length."""

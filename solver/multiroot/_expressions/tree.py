@@ -90,7 +90,6 @@ def leaves(expression: Expression) -> Iterator[Leaf]:
 
 def varies(expression: Expression) -> bool:
     """Whether `expression` involves the time or a coefficient's present value."""
-    return any(
-        leaf == TIME or (isinstance(leaf, Coefficient) and not leaf.initial)
-        for leaf in leaves(expression)
-    )
+    if isinstance(expression, Operation):
+        return any(map(varies, expression.operands))
+    return not expression.initial if isinstance(expression, Coefficient) else expression == TIME

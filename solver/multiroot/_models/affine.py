@@ -133,10 +133,11 @@ def whole_number(value: acb) -> int | None:
 
 def _with_constants_gathered(tree: Operation) -> Sequence[Expression]:
     """The operands, with the constants of a sum or a product as one, to be evaluated together."""
-    constants = tuple(operand for operand in tree.operands if not varies(operand))
-    if len(constants) < 2:
-        return tree.operands
-    return [Operation(tree.operator, constants), *filter(varies, tree.operands)]
+    constants: list[Expression] = []
+    others: list[Expression] = []
+    for operand in tree.operands:
+        (others if varies(operand) else constants).append(operand)
+    return [Operation(tree.operator, tuple(constants)), *others] if constants[1:] else tree.operands
 
 
 def _is_constant(term: Term) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -13,6 +14,9 @@ from multiroot._models.protocol import ClosedForm
 from multiroot._times import Instants, Interval
 
 _NAN = acb("nan")
+
+# Taylor's terms over some steps, from the first on, and a bound on the remainder.
+Expansion = tuple[Sequence[Array], Array]
 
 
 class Sample(NamedTuple):
@@ -30,7 +34,7 @@ class Patch(Protocol):
     def sample(self, at: Instants, derivative: int = 0) -> Sample:
         """The driven coefficients, or their first derivatives."""
 
-    def expansion(self, starts: Floats, lengths: Floats, terms: int) -> tuple[Array, Array]:
+    def expansion(self, starts: Floats, lengths: Floats, terms: int) -> Expansion:
         """Taylor's terms 1 to `terms` over steps, given in offsets, and a bound on the rest."""
 
 
@@ -48,7 +52,7 @@ class BallPatch:
             values = self._taylor(at.balls(), derivative + 1)[derivative]
         return Sample(values, values)
 
-    def expansion(self, starts: Floats, lengths: Floats, terms: int) -> tuple[Array, Array]:
+    def expansion(self, starts: Floats, lengths: Floats, terms: int) -> Expansion:
         with working_bits(self._bits):
             steps = objects(from_fraction(self.interval.span) * h for h in lengths.tolist())
             powers = np.cumprod([steps] * (terms + 1), axis=0)
@@ -56,7 +60,7 @@ class BallPatch:
             series = self._taylor(times, terms + 1)[1:] * powers[:-1, None]
             # Lagrange's remainder: the next coefficient, bounded over the whole step.
             wholes = [time.union(time + step) for time, step in zip(times, steps, strict=True)]
-            return series, magnitude(self._taylor(wholes, terms + 2)[-1] * powers[-1])
+            return list(series), magnitude(self._taylor(wholes, terms + 2)[-1] * powers[-1])
 
     def _taylor(self, times: list[arb], length: int) -> Array:
         rows = [taylor(self._form, acb(time), length, len(self._units)) for time in times]
@@ -73,10 +77,10 @@ class RoundedPatch:
     def sample(self, at: Instants, derivative: int = 0) -> Sample:
         return rounded(self._patch.sample(at, derivative).value)
 
-    def expansion(self, starts: Floats, lengths: Floats, terms: int) -> tuple[Array, Array]:
+    def expansion(self, starts: Floats, lengths: Floats, terms: int) -> Expansion:
         series, remainder = self._patch.expansion(starts, lengths, terms)
-        slack = floats(radii(series)).sum(axis=0)
-        return series.astype(complex), floats(remainder) + slack
+        slack = sum(floats(radii(term)) for term in series)
+        return [term.astype(complex) for term in series], floats(remainder) + slack
 
 
 def rounded(balls: Array) -> Sample:

@@ -10,7 +10,7 @@ from flint import acb
 from multiroot._arrays import ROUNDING, UNDERFLOW, Array, Floats, objects
 from multiroot._balls import from_fraction
 from multiroot._models.exponentials import ExponentialSum
-from multiroot._models.patches import Sample, rounded
+from multiroot._models.patches import Expansion, Sample, rounded
 from multiroot._times import HALF_BITS, Instants, Interval, leading_bits, leading_half
 
 
@@ -29,13 +29,17 @@ class ExponentialPatch:
         self._span = float(span)
         self._rates = rates.astype(complex)
         self._powers = np.array([power for _, power in basis], dtype=float)
+        self._has_powers = any(power for _, power in basis)
         high = leading_bits(self._rates.view(float)).view(complex)
         low = (rates - high).astype(complex)
         # Exponentials are the dearest part, so equal and conjugate rates share one.
         self._mirrored = (high.imag < 0)[:, None]
-        upright = np.where(self._mirrored, np.conj([high, low]).T, np.transpose([high, low]))
-        distinct = {rate: k for k, rate in enumerate(dict.fromkeys(map(tuple, upright.tolist())))}
-        self._sources = np.array([distinct[tuple(rate)] for rate in upright.tolist()])
+        distinct: dict[tuple[complex, complex], int] = {}
+        sources = []
+        for a, b in zip(high.tolist(), low.tolist(), strict=True):
+            upright = (a.conjugate(), b.conjugate()) if a.imag < 0 else (a, b)
+            sources.append(distinct.setdefault(upright, len(distinct)))
+        self._sources = np.array(sources)
         self._high, self._low = np.array(list(distinct)).T[:, :, None]
 
         # d/ds on the basis, in which each s^p follows the s^(p-1) of the same rate.
@@ -53,13 +57,15 @@ class ExponentialPatch:
         sizes = np.abs(basis) + UNDERFLOW / ROUNDING
         return Sample(self._matrices[derivative] / unit @ basis, majorants @ sizes)
 
-    def expansion(self, starts: Floats, lengths: Floats, terms: int) -> tuple[Array, Array]:
+    def expansion(self, starts: Floats, lengths: Floats, terms: int) -> Expansion:
         self._differentiate(terms + 1)
-        powers = np.cumprod(np.broadcast_to(lengths, (terms + 1, len(lengths))), axis=0)
-        series = np.array(self._matrices[1 : terms + 1]) @ self._basis(starts, 0.0)
+        basis, power, series = self._basis(starts, 0.0), lengths, []
+        for matrix in self._matrices[1 : terms + 1]:
+            series.append((matrix @ basis) * power)
+            power = power * lengths
         ends, growth = starts + lengths, self._rates.real[:, None]
         largest = self._with_powers(np.exp(np.maximum(growth * starts, growth * ends)), ends)
-        return series * powers[:-1, None], self._majorants[terms + 1] @ largest * powers[-1]
+        return series, self._majorants[terms + 1] @ largest * power
 
     def _differentiate(self, order: int) -> None:
         for k in range(len(self._matrices), order + 1):
@@ -71,12 +77,14 @@ class ExponentialPatch:
         coarse = leading_half(high)
         fine = (high - coarse) + low
         rest = self._low * coarse + (self._high + self._low) * fine
-        values = (np.exp(self._high * coarse) * (1 + rest * (1 + 0.5 * rest)))[self._sources]
+        values = (np.exp(self._high * coarse) * (1 + rest * (1 + 0.5 * rest))).take(
+            self._sources, 0
+        )
         np.negative(values.imag, out=values.imag, where=self._mirrored)
         return self._with_powers(values, high + low)
 
     def _with_powers(self, exponentials: Array, offsets: Floats) -> Array:
-        if self._powers.any():
+        if self._has_powers:
             exponentials *= offsets ** self._powers[:, None]
         return exponentials
 
@@ -95,4 +103,4 @@ def _shifted(form: ExponentialSum, interval: Interval) -> tuple[list[tuple[int, 
                 shift = math.comb(power, k) * start ** (power - k) * span**k
                 column[j] += amplitude * growth[index] * shift
     basis = sorted(columns)
-    return basis, np.array([columns[key] for key in basis], dtype=object).T
+    return basis, objects(a for key in basis for a in columns[key]).reshape(len(basis), -1).T

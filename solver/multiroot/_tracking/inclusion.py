@@ -82,10 +82,11 @@ def certify(
         rest = apply(sensitivity, remainder)
         if 2 * np.count_nonzero(rest.sum(axis=0) > movement.sum(axis=0)) <= len(left.offsets):
             break
-    reach, load = _enclose(jacobian, movement + rest)
+    movement = movement + rest
+    reach, load = _enclose(jacobian, movement)
     radius = reach / system.weights
     # The errors take up about this share of the load, or less; most often that settles it.
-    blur = load * ratio(slack, movement + rest).max(axis=0)
+    blur = load * ratio(slack, movement).max(axis=0)
     if not (blur < 2.0**-10).all():
         blur = _enclose(jacobian, slack)[1]
     return Verdict(load, blur, radius, inside(right.x, right.error, left.x, radius))
@@ -123,5 +124,6 @@ def _enclose(jacobian: Jacobian, movement: Array) -> tuple[Array, Floats]:
         load = ratio(growth * jacobian.spill(reach) - first, spare)
         load = np.minimum(load, np.sqrt(load))  # It grows faster than the step once it is past 1.
     crowding = floats(apply(jacobian.nearness, reach))
-    crowding[multiple] *= MULTIPLE_BODY_FACTOR
-    return reach, np.maximum(load, crowding / LARGEST_CROWDING).max(axis=0)
+    for body in multiple:
+        crowding[body] *= MULTIPLE_BODY_FACTOR
+    return reach, np.maximum(load, crowding * (1 / LARGEST_CROWDING)).max(axis=0)

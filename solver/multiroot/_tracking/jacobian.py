@@ -108,7 +108,7 @@ class _Leading(Jacobian):
 
     @cached_property
     def _crowding(self) -> Array:
-        result: Array = self.nearness[self.system.multiple].sum(axis=1)
+        result: Array = self.nearness.take(self.system.multiple, axis=0).sum(axis=1)
         return result
 
     def _second_weights(self) -> Array:
@@ -119,9 +119,9 @@ class _Leading(Jacobian):
         return slopes
 
     def spill(self, reach: Array) -> Array:
-        own = reach[self.system.multiple]
-        higher_orders = np.exp(floats(own * self._crowding) / 3)
-        return apply(self.curvature * own, own * (higher_orders / 2))
+        own = reach.take(self.system.multiple, axis=0)
+        higher_orders = np.exp(floats(own * self._crowding) * (1 / 3))
+        return apply(self.curvature * own, own * (higher_orders * 0.5))
 
 
 class _Scattered(Jacobian):

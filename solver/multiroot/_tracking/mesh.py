@@ -100,7 +100,7 @@ class Mesher:
                 stuck[last + 1 :], load[last + 1 :] = False, 0
                 load[last] = np.inf if lengths[last] > self.resolution else load[last]
             passed = load < 1
-            done.append((left[passed], right[passed], radius[:, passed], load[passed]))
+            done.append((left[passed], right[passed], radius.compress(passed, 1), load[passed]))
             pieces = np.where(
                 passed, 0, np.fmin(np.ceil(load**SHRINKAGE / PIECE_LOAD), MOST_PIECES)
             )

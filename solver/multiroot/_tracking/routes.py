@@ -99,7 +99,7 @@ class PaperRoute(Route):
         count, multiplicity = len(y.value), max(self.system.multiplicities)
 
         def divided(coefficients: Array, root: Array) -> Array:
-            return multiply(monic(coefficients), binomial(root, -multiplicity, count), count)
+            return multiply(monic(coefficients[:-1]), binomial(root, -multiplicity, count), count)
 
         quotient = divided(y.value, x1)
         return Sample(quotient, quotient if holds_balls(x1) else divided(y.majorant, np.abs(x1)))

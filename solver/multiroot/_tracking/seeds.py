@@ -57,7 +57,7 @@ def _follow(roots: Array, start: Array) -> Array:
         return roots
     # Roots that pass closely turn about their mean, so its motion would only mislead.
     relative = roots - roots.sum(axis=0) / len(roots)
-    successors = np.abs(relative[:, None, 1:] - relative[:, :-1]).argmin(axis=0).T.tolist()
+    successors = np.abs(relative.T[1:, None] - relative.T[:-1, :, None]).argmin(axis=2).tolist()
     paths = []
     for index in np.abs(roots[:, :1] - start.T).argmin(axis=0).tolist():
         paths.append([index, *[index := successor[index] for successor in successors]])

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 from flint import acb, arb
@@ -49,7 +50,7 @@ class Watch:
     def closeness_for(digits: int | None) -> Fraction:
         return Fraction(1, 10 ** max(COLLISION_DIGITS, (digits or 0) + COLLISION_EXTRA_DIGITS))
 
-    @property
+    @cached_property
     def bits(self) -> int:
         """A precision that shows bodies apart when they only just miss."""
         return LEAST_BITS - log2(self.closeness)
@@ -58,7 +59,7 @@ class Watch:
         """Whether bodies meet at each time. `size` is the least size of the configuration."""
         if len(x) == 1:
             return np.zeros(x.shape[1], dtype=bool)
-        return np.asarray(ratio(gaps(x), self._limit(x, size)).min(axis=0) < 1)
+        return np.asarray(gaps(x).min(axis=0) < self._limit(x, size))
 
     def require_regular(self, x: Array, size: arb, ahead: Interval, step: Fraction) -> None:
         """Raise if the motion ends at the positions `x`, at the start of `ahead`, or just after."""
@@ -87,11 +88,10 @@ class Watch:
             )
 
     def _limit(self, x: Array, size: arb) -> Array:
-        least, closeness = objects([size]), objects([from_fraction(self.closeness)])
-        if not holds_balls(x):
-            least, closeness = least.astype(float), closeness.astype(float)
-        result: Array = np.maximum(magnitude(x).max(axis=0), least) * closeness
-        return result
+        if holds_balls(x):
+            least, closeness = objects([size]), objects([from_fraction(self.closeness)])
+            return np.asarray(np.maximum(magnitude(x).max(axis=0), least) * closeness)
+        return np.asarray(np.abs(x).max(axis=0, initial=float(size)) * float(self.closeness))
 
     def _colliding(self, x: Array, size: arb) -> tuple[int, ...]:
         if not self.collides(x, size)[0]:

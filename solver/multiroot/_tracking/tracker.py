@@ -192,8 +192,8 @@ class Tracker:
         recent = 1 + len(window.load) // 4
         length, load = offsets[-1] - offsets[-1 - recent], window.load[-recent:].sum()
         stride = GROWTH * max(before.stride, span)
-        if load > 0:
-            stride = min(stride, span * Fraction(length) * Fraction(COARSE_LOAD) / Fraction(load))
+        if load > 1e-300:
+            stride = min(stride, span * Fraction(float(length * COARSE_LOAD / load)))
         # Where steps lengthen fast, as after a near miss, a long even mesh would be mostly waste.
         count = max(2 * SHORT_MESH, math.ceil(GROWTH * window.load.sum() / COARSE_LOAD))
         if obstacle is not None:
