@@ -5,7 +5,6 @@ import math
 import tomllib
 from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
 from flint import acb, ctx
@@ -17,8 +16,8 @@ from benchmarks.campaign.judge import Verdict, compare, judge, true_motion
 from benchmarks.campaign.problems import Case, generate
 from benchmarks.campaign.reference import integrate
 from benchmarks.campaign.teeth import MAX_PRECISION, nearest_root_matching
+from tests.commandline import CASES
 
-CASES = Path(__file__).parent / "cases"
 SEED = 1
 # Quick problems that cover every family of models, far times, digits, a collision and near misses.
 SAMPLE = [0, 1, 7, 8, 10, 12, 16, 21, 25, 29, 30, 31, 32, 37, 52, 61, 69, 86, 91, 96, 99, 220]

@@ -23,7 +23,7 @@ PIECE_LOAD = 0.7
 MOST_PIECES = 16
 
 # Past 1, the load grows faster than the step. This power of it is about proportional (measured).
-SHRINKAGE = 0.75
+SHRINKAGE = 2 / 3
 
 # Splitting cannot help a step whose errors alone have this load.
 HOPELESS_BLUR = 0.5
@@ -101,9 +101,7 @@ class Mesher:
                 load[last] = np.inf if lengths[last] > self.resolution else load[last]
             passed = load < 1
             done.append((left[passed], right[passed], radius.compress(passed, 1), load[passed]))
-            pieces = np.where(
-                passed, 0, np.fmin(np.ceil(load**SHRINKAGE / PIECE_LOAD), MOST_PIECES)
-            )
+            pieces = np.where(passed, 0, _pieces(load, right[:-1] == left[1:]))
             stuck |= ~passed & (lengths < SHORTEST_STEP)
             stuck |= pieces.cumsum() > max(self.budget - len(nodes.offsets), MOST_PIECES)
             if stuck.any():
@@ -161,6 +159,14 @@ class Mesher:
             radius.take(order, axis=1),
             load[order],
         )
+
+
+def _pieces(load: Floats, adjoining: NDArray[np.bool_]) -> Floats:
+    """Into how many pieces to cut each step, if it fails."""
+    # A load is measured at a step's start. The next step's tells how things stand at its end.
+    demand = load.copy()
+    np.maximum(load[:-1], load[1:], out=demand[:-1], where=adjoining)
+    return np.asarray(np.fmin(np.ceil(demand**SHRINKAGE / PIECE_LOAD), MOST_PIECES))
 
 
 def _chord(nodes: Nodes, left: Indices, right: Indices, offsets: Floats) -> Array:
