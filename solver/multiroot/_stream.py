@@ -9,27 +9,17 @@ from fractions import Fraction
 import numpy as np
 
 from multiroot._arrays import DOUBLE, Array, Floats, objects
-from multiroot._balls import BITS_PER_DIGIT, from_fraction, log2, to_mpmath, working_bits
+from multiroot._balls import BITS_PER_DIGIT, from_fraction, to_mpmath, working_bits
 from multiroot._effort import TooLongError, digits_in
 from multiroot._errors import AccuracyError, IncompleteError
 from multiroot._messages import naming
+from multiroot._rows.folding import cycle_if_worthwhile
 from multiroot._rows.output import Rows
 from multiroot._rows.precision import RowSolver
 from multiroot._rows.schedule import BACKWARDS, Leg, Schedule
 from multiroot._rows.side import Chunk, Side
 from multiroot._solution import Report, Solution
 from multiroot._times import Times
-
-# Folding is tried if the span holds more than this many radians of the fastest term, and more
-# radians than rows: a folded row costs about as much as tracking one radian.
-FOLDING_PHASE = 200
-
-# A supplied closed form has no radians to go by. Tracking a period costs about so many rows.
-ROWS_PER_TURN = 1000
-
-# Rates are compared at this precision and more, so that a false period would stay unnoticed only
-# where it changes nothing.
-FOLDING_BITS = 384
 
 
 class Stream:
@@ -107,23 +97,13 @@ class Stream:
 
     def _open(self, direction: int, claimed_period: Fraction | None) -> None:
         """Track one side far enough to refuse bad initial data, or a span that is too long."""
-        engine, scale = self._engine, self._engine.curve.time_scale
+        engine = self._engine
         legs = [leg for leg in self._schedule.legs if leg.direction == direction]
         span = max(abs(leg.times.exact(-1) - engine.t0) for leg in legs)
         path = engine.path(engine.t0 + direction * span, self._tell_progress)
         side = self._sides[direction] = Side(self._solver, path)
         try:
-            far = scale is not None and span > scale * max(FOLDING_PHASE, self.rows)
-            if far or claimed_period is not None:
-                from multiroot._period.cycle import find_cycle
-                from multiroot._period.spectrum import spectrum
-
-                bits = FOLDING_BITS + engine.time_bits + max(0, log2(span / (scale or span)))
-                found = spectrum(engine.curve, engine.t0, direction, claimed_period, bits)
-                if found.period is not None and span > found.period * max(
-                    2, self.rows // ROWS_PER_TURN
-                ):
-                    side.cycle = find_cycle(path, found)
+            side.cycle = cycle_if_worthwhile(engine, path, self.rows, claimed_period)
             if side.cycle is None:
                 path.track_to(path.end, pilot=True)
         except TooLongError as refusal:

@@ -40,6 +40,10 @@ MOST_NODES = 2
 # Interpolating at Chebyshev points leaves 4^(1 - SAMPLES) of Taylor's remainder. Ours are rounded.
 CHEBYSHEV_GAIN = 4.0 ** (3 - SAMPLES)
 
+# A polynomial's slope is at most 2 SAMPLES^2 times its size. So what is a rounding error of this
+# many times a block's travel stays within the tolerance for velocities.
+TRAVEL_FACTOR = 40
+
 
 class _Scheme(NamedTuple):
     """For one size of block: the rows to solve, and matrices that act on them."""
@@ -84,9 +88,8 @@ def interpolated(
         result = result or _blank(solved, count)
         blocks = blocks[accurate]
         for column, sample in zip(result.columns, samples, strict=True):
-            _in_blocks(column.view(float), size)[blocks] = scheme.values @ sample[accurate].view(
-                float
-            )
+            parts = sample[accurate].view(float)
+            _in_blocks(column.view(float), size)[blocks] = scheme.values @ parts
         _in_blocks(result.log10_error, size)[blocks] = np.log10(errors[accurate])[:, None]
         _in_blocks(missing, size)[blocks] = False
     if result is None:
@@ -110,7 +113,9 @@ def _unseen(engine: Engine, window: Window, starts: Floats, length: float) -> Fl
         _, remainder = patch.expansion(starts, np.full(len(starts), length), SAMPLES - 1)
         _, x = window.locate(starts)
         effect = apply(magnitude(engine.route.system.linearise(x).inverse), remainder)
-        return ratio(effect.sum(axis=0), magnitude(x).max(axis=0)) * CHEBYSHEV_GAIN
+        travel = magnitude(window.locate(starts + length)[1] - x).max(axis=0)
+        unit = np.minimum(magnitude(x).max(axis=0), travel * TRAVEL_FACTOR)
+        return ratio(effect.sum(axis=0), unit) * CHEBYSHEV_GAIN
 
 
 def _errors(
