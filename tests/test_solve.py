@@ -193,6 +193,12 @@ def test_limits_name_their_options():
         solve(case("goldfish"), max_steps=1e1)
 
 
+def test_a_tight_pair_that_travels_far_is_refused_up_front(monkeypatch):
+    monkeypatch.setattr(path, "LONGEST_PILOT_WORK", 2 * path.PILOT_WORK)
+    with pytest.raises(multiroot.AccuracyError, match=r"about .* steps"):
+        solve(Problem(model="y' = i*n*y", m1=1, x=[1, "1 + 1e-7"], stop=6))
+
+
 @pytest.mark.parametrize(
     "arguments",
     [{"digits": 0}, {"digits": 10**5}, {"digits": 1.5}, {"method": "slow"}, {"max_steps": 0}],

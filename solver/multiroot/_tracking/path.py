@@ -21,6 +21,9 @@ BALL_COST = 20
 PILOT_WORK = 60_000
 PILOT_PHASE = 6
 
+# If even those radians are out of reach, the pace after this much work has to do.
+LONGEST_PILOT_WORK = 32 * PILOT_WORK
+
 # Windows worth this much work stay in memory, about 20 MB. An older one is laid again if needed.
 KEPT_WORK = 400_000
 
@@ -126,7 +129,8 @@ class Path:
     def _is_representative(self) -> bool:
         """Whether the way so far is long enough, by the model's own clock, to judge the rest."""
         scale = self.tracker.curve.time_scale
-        return scale is None or self._distances[-1] > PILOT_PHASE * scale
+        turned = scale is None or self._distances[-1] > PILOT_PHASE * scale
+        return turned or self._work >= LONGEST_PILOT_WORK
 
     def _require_within_reach(self, stop: Fraction) -> None:
         """Project the steps to `stop`, if the two halves of the way so far show a steady pace."""
