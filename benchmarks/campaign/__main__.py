@@ -18,13 +18,14 @@ from benchmarks.campaign.problems import Case, generate
 from benchmarks.campaign.teeth import MAX_PRECISION, nearest_root_matching
 
 PATIENCE = 120  # Seconds of processor time on one problem, after which it counts as a hang.
+FAILURES = (Verdict.WRONG, Verdict.SLOW, Verdict.CRASHED)
 PASSES = (1e-3, 1e-6, 1e-9, 1e-12, 1e-15)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks.campaign",
-        description="Judge multiroot on random problems. Exit status 1 for a wrong row or a crash.",
+        description="Judge multiroot on random problems. Exit status 1 if any fails.",
     )
     parser.add_argument("--count", type=int, default=2000, help="problems (default 2000)")
     parser.add_argument("--seed", type=int, default=1, help="of the generator (default 1)")
@@ -53,7 +54,7 @@ def main() -> int:
                 print(f"problem {index}: {outcome.verdict.value}: {outcome.detail}", flush=True)
     print(f"Seed {options.seed}, {time.perf_counter() - began:.0f} s")
     print(summary(outcomes))
-    return int(any(outcome.verdict in (Verdict.WRONG, Verdict.CRASHED) for outcome in outcomes))
+    return int(any(outcome.verdict in FAILURES for outcome in outcomes))
 
 
 def attempt(seed: int, nearest_root: bool, index: int) -> Outcome:
@@ -70,6 +71,8 @@ def attempt(seed: int, nearest_root: bool, index: int) -> Outcome:
             return judge(case)
         with nearest_root_matching():
             return judge(case, MAX_PRECISION)
+    except TimeoutError as timeout:
+        return Outcome(Verdict.SLOW, str(timeout))
     except Exception:
         return Outcome(Verdict.CRASHED, traceback.format_exc(limit=-4))
     finally:

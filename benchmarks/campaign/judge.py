@@ -31,6 +31,7 @@ class Verdict(Enum):
     REFUSED = "refused"
     UNJUDGED = "not judged"
     WRONG = "WRONG"
+    SLOW = "TOO SLOW"
     CRASHED = "CRASHED"
 
 
