@@ -96,8 +96,8 @@ def _split(key: str, text: str) -> Equation:
         if subject is None or subject.initial:
             raise InputError(
                 f"the left side must be one coefficient with its primes, such as y'' or y2', "
-                f"not {quoted(left.strip())}; a model is written in the coefficients y, not the "
-                "positions x, and any other terms go on the right"
+                f"not {quoted(left.strip())}; move any other terms to the right, and write "
+                "the model in the coefficients y, not in the positions x"
             )
     return Equation(key, subject.n, subject.derivative, right.strip())
 
