@@ -21,6 +21,8 @@ from tests.commandline import CASES
 SEED = 1
 # Quick problems that cover every family of models, far times, digits, a collision and near misses.
 SAMPLE = [0, 1, 7, 8, 10, 12, 16, 21, 25, 29, 30, 31, 32, 37, 52, 61, 69, 86, 91, 96, 99, 220]
+# Bodies that travel together: two that close in on each other, and one that passes a heavy one.
+SAMPLE += [867, 1954]
 # Planted misses. Which of them fool nearest-root matching depends on where the mesh has its nodes.
 TRAPS = [104, 679, 336, 633, 486, 136, 142]
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from multiroot._tracking.inclusion import _enclose
+from multiroot._tracking.inclusion import enclose
 from multiroot._tracking.jacobian import System
 
 
@@ -24,7 +24,7 @@ def test_discs_at_the_limit_of_the_load_are_mapped_into_themselves(seed):
     movement = 10 ** rng.uniform(-3, 0, (count, 1)) * scales
     with np.errstate(all="ignore"):
         jacobian = system.linearise(centres.repeat(len(scales), axis=1))
-        reach, load = _enclose(jacobian, movement)
+        reach, load = enclose(jacobian, movement)
     last = np.flatnonzero(load < 1)[-1]
 
     def driven(x):

@@ -193,10 +193,10 @@ def test_limits_name_their_options():
         solve(case("goldfish"), max_steps=1e1)
 
 
-def test_a_tight_pair_that_travels_far_is_refused_up_front(monkeypatch):
+def test_a_tight_pair_under_other_coefficients_is_refused_up_front(monkeypatch):
     monkeypatch.setattr(path, "LONGEST_PILOT_WORK", 2 * path.PILOT_WORK)
     with pytest.raises(multiroot.AccuracyError, match=r"about .* steps"):
-        solve(Problem(model="y' = i*n*y", m1=1, x=[1, "1 + 1e-7"], stop=6))
+        solve(Problem(model=["y1' = i*y1", "y3' = 3i*y3"], m1=1, x=[1, "1 + 1e-6"], stop=600))
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,7 @@ def cast(values: Array, bits: int) -> Array:
     """Complex values as doubles or as balls, whichever serves `bits`."""
     if bits == DOUBLE:
         return values.astype(complex, copy=False)
-    return values if holds_balls(values) else _each(acb, values)
+    return values if holds_balls(values) else each(acb, values)
 
 
 def floats(sizes: Array) -> Floats:
@@ -104,16 +104,21 @@ def scaled(values: Array, numerator: int, denominator: int) -> Array:
 
 def magnitude(values: Array) -> Array:
     """The modulus; of a ball, the largest in it."""
-    return _each(methodcaller("abs_upper"), values) if holds_balls(values) else np.abs(values)
+    return each(methodcaller("abs_upper"), values) if holds_balls(values) else np.abs(values)
+
+
+def least(balls: Array) -> Array:
+    """The least modulus in each ball."""
+    return each(methodcaller("abs_lower"), balls)
 
 
 def centre(values: Array) -> Array:
     """The values without their radii."""
-    return _each(methodcaller("mid"), values) if holds_balls(values) else values
+    return each(methodcaller("mid"), values) if holds_balls(values) else values
 
 
 def radii(balls: Array) -> Array:
-    return _each(methodcaller("rad"), balls)
+    return each(methodcaller("rad"), balls)
 
 
 def rounding(values: Array, majorant: Callable[[], Array]) -> Array:
@@ -150,5 +155,6 @@ def inverses(matrices: Array) -> Array:
     return result.T
 
 
-def _each(function: Callable[[Any], Any], values: Array) -> Array:
+def each(function: Callable[[Any], Any], values: Array) -> Array:
+    """`function` of every entry, as objects."""
     return objects(map(function, values.ravel().tolist())).reshape(values.shape)

@@ -92,6 +92,7 @@ def _successor(path: Path) -> tuple[int, ...] | None:
         nearest = magnitude(first.nodes.x[:, :1] - x.T).argmin(axis=1)
         weights = path.tracker.route.system.weights
         alike = np.array_equal(weights[nearest], weights)
-        if alike and first.holds(np.zeros(1, dtype=int), x[nearest], error[nearest])[0]:
+        discs, _ = first.locate(first.interval.at(np.zeros(1)))
+        if alike and discs.hold(x[nearest], error[nearest])[0]:
             return tuple(nearest.argsort().tolist())
     return None

@@ -28,7 +28,7 @@ from multiroot._engine import Engine
 from multiroot._rows.output import Rows
 from multiroot._rows.trial import POSITION_TOLERANCE, VELOCITY_TOLERANCE
 from multiroot._times import Times, Uniform
-from multiroot._tracking.mesh import Window
+from multiroot._tracking.window import Window
 
 # The rows in a block. What fails in large blocks is tried in small ones, then solved row by row.
 BLOCK_SIZES = (1024, 128)
@@ -111,9 +111,9 @@ def _unseen(engine: Engine, window: Window, starts: Floats, length: float) -> Fl
     with working_precision(window.bits):
         patch = engine.curve.patch(window.interval, window.bits, window.scale)
         _, remainder = patch.expansion(starts, np.full(len(starts), length), SAMPLES - 1)
-        _, x = window.locate(starts)
+        x, end = (window.locate(window.interval.at(s))[1] for s in (starts, starts + length))
         effect = apply(magnitude(engine.route.system.linearise(x).inverse), remainder)
-        travel = magnitude(window.locate(starts + length)[1] - x).max(axis=0)
+        travel = magnitude(end - x).max(axis=0)
         unit = np.minimum(magnitude(x).max(axis=0), travel * TRAVEL_FACTOR)
         return ratio(effect.sum(axis=0), unit) * CHEBYSHEV_GAIN
 

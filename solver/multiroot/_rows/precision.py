@@ -15,7 +15,7 @@ from multiroot._engine import Engine
 from multiroot._rows.output import Rows, printable
 from multiroot._rows.trial import POSITION_TOLERANCE, Goal, Trial, try_rows
 from multiroot._times import Instants, Interval, Times
-from multiroot._tracking.mesh import Window
+from multiroot._tracking.window import Window
 
 # With `digits`, rows are found to this many more, so that printing may round them.
 GUARD_DIGITS = 2
@@ -58,18 +58,14 @@ class RowSolver:
         wanted = digits or (DOUBLE_DIGITS if restate else None)
         self.goal = Goal(velocities, coefficients, wanted and wanted + GUARD_DIGITS)
 
-    def solve(self, window: Window, times: Times, folded: Floats | None = None) -> Rows:
-        """The rows at `times`, which lie in `window` or whole cycles after its offsets `folded`."""
+    def solve(self, window: Window, times: Times, folded: Times | None = None) -> Rows:
+        """The rows at `times`, which lie in `window` or whole cycles after its times `folded`."""
         engine, interval = self.engine, window.interval
-        if folded is None:
-            at = times.within(interval)
-        else:
-            at, interval = (
-                Instants(folded, 0.0, times.balls),
-                Interval(times.exact(-1), interval.span),
-            )
+        at = (times if folded is None else folded).within(interval)
         with working_precision(window.bits):
-            steps, guess = window.locate(at.high + at.low)
+            discs, guess = window.locate(at)
+        if folded is not None:
+            at, interval = at._replace(balls=times.balls), Interval(times.exact(-1), interval.span)
         bits = least = max(window.bits, self._least_bits())
         rows = np.arange(len(times))
         parts, places = [], []
@@ -81,7 +77,7 @@ class RowSolver:
                 )
                 guess = cast(guess, bits)
                 trial = try_rows(
-                    engine.route, self.goal, window, patch, at, (steps, guess), decisive
+                    engine.route, self.goal, window, patch, at, (discs, guess), decisive
                 )
                 kept = trial.excess <= 1
                 if kept.all():
@@ -91,7 +87,7 @@ class RowSolver:
                 parts.append(self._finished(times[good], trial, good))
             places.append(rows[good])
             guess = np.where(np.isfinite(trial.excess), trial.x, guess)[:, failed]
-            times, rows, steps = times[failed], rows[failed], steps[failed]
+            times, rows, discs = times[failed], rows[failed], discs.take(failed)
             at = Instants(at.high[failed], 0.0, times.balls)
             wanted = min(
                 _cure(bits, trial.excess[failed]), math.inf if decisive else least + ZERO_BITS

@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from multiroot._arrays import Indices
+from multiroot._arrays import Indices, objects
 from multiroot._errors import AccuracyError
 from multiroot._rows import dense
 from multiroot._rows.output import Rows, for_output
 from multiroot._rows.precision import RowSolver
-from multiroot._times import Interval, Times
-from multiroot._tracking.mesh import Window
+from multiroot._times import Interval, Listed, Times
 from multiroot._tracking.path import Path
+from multiroot._tracking.window import Window
 
 if TYPE_CHECKING:
     from multiroot._period.cycle import Cycle
@@ -125,13 +125,11 @@ class Side:
         path = cycle.path
         cycles, folded = zip(*(cycle.fold(times.exact(k)) for k in range(len(times))), strict=True)
         indices = np.array([path.index_at(time) for time in folded])
-        parts, places = [], []
+        first_cycle, parts, places = Listed(objects(folded)), [], []
         for index in np.unique(indices).tolist():
             window, (members,) = path.window(index), (indices == index).nonzero()
-            origin, span = window.interval
             for batch in np.array_split(members, 1 + len(members) // self._batch_size):
-                offsets = np.array([(folded[k] - origin) / span for k in batch], dtype=float)
-                parts.append(self._solver.solve(window, times[batch], offsets))
+                parts.append(self._solver.solve(window, times[batch], first_cycle[batch]))
                 places.append(batch)
         return self._relabelled(Rows.merged(parts, np.concatenate(places)), cycle.places(cycles))
 

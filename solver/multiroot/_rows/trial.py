@@ -10,7 +10,6 @@ from flint import arb
 from multiroot._arrays import (
     Array,
     Floats,
-    Indices,
     filled,
     floats,
     holds_balls,
@@ -22,8 +21,8 @@ from multiroot._models.patches import Patch
 from multiroot._rows import derived
 from multiroot._times import Instants
 from multiroot._tracking.iteration import FROM_CHORD
-from multiroot._tracking.mesh import Window
 from multiroot._tracking.routes import Route
+from multiroot._tracking.window import Discs, Window
 
 # In doubles, the estimated errors that are accepted: half the promise for positions, and little
 # enough for velocities that interpolation between such rows keeps theirs. Coefficients count as
@@ -72,18 +71,18 @@ def try_rows(
     window: Window,
     patch: Patch,
     at: Instants,
-    located: tuple[Indices, Array],
+    located: tuple[Discs, Array],
     decisive: bool,
 ) -> Trial:
-    """The rows `at` some times, given the step of `window` and a guess for each."""
-    (tolerance, loose), (steps, guess) = goal.tolerances, located
+    """The rows `at` some times, given the discs of `window` and a guess for each."""
+    (tolerance, loose), (discs, guess) = goal.tolerances, located
     # In balls an iteration is dear, and positions alone need no more than their tolerance.
     sparing = holds_balls(guess) and not (goal.velocities or goal.coefficients)
     enough = magnitude(guess).max(axis=0).min() * tolerance / 64 if sparing else 0
     x, error = route.bodies(patch.sample(at), guess, FROM_CHORD._replace(enough=enough))
     positions, position_excess = _judged(x, error, tolerance, decisive)
     columns = [rescaled(positions, window.scale)]
-    excess = np.where(window.holds(steps, x, error), position_excess, np.nan)
+    excess = np.where(discs.hold(x, error), position_excess, np.nan)
     if goal.velocities:
         found = derived.velocities(route.system, x, error, patch.sample(at, 1))
         xdot, velocity_excess = _judged(*found, loose, decisive)

@@ -13,8 +13,8 @@ from multiroot._balls import BITS_PER_DIGIT, log2, to_float
 from multiroot._models.curve import Curve
 from multiroot._polynomials import gaps
 from multiroot._solution import Approach
-from multiroot._tracking.mesh import Window
 from multiroot._tracking.routes import Route
+from multiroot._tracking.window import Window
 
 # Near its least, a distance changes by a few per cent at most from one node to the next. So the
 # least lies beside a node whose distance is within this factor of the best node's.
@@ -72,8 +72,8 @@ class Closest:
             )
             for _ in range(ROUNDS):
                 grid = np.linspace(low, high, SAMPLES, axis=1)
-                y = patch.sample(window.interval.at(grid.ravel()))
-                x, _ = self._route.bodies(y, window.locate(grid.ravel())[1])
+                at = window.interval.at(grid.ravel())
+                x, _ = self._route.bodies(patch.sample(at), window.locate(at)[1])
                 distances = np.fmin(ratio(gaps(x).min(axis=0), unit), np.inf).reshape(grid.shape)
                 best, rows = distances.argmin(axis=1), np.arange(len(grid))
                 low = grid[rows, np.maximum(best - 1, 0)]

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from multiroot._arrays import Array, Floats, Indices, apply, floats, magnitude, ratio
+from multiroot._arrays import Array, Floats, Indices, apply, centre, floats, magnitude, ratio
 from multiroot._models.patches import Patch
 from multiroot._tracking.jacobian import Jacobian, System
 
@@ -52,6 +52,12 @@ class Nodes(NamedTuple):
             self.offsets[which], self.x.take(which, axis=1), self.error.take(which, axis=1)
         )
 
+    def chord(self, left: Indices, right: Indices, offsets: Floats) -> Array:
+        """Positions on the straight lines between nodes."""
+        start, x = self.offsets[left], self.x.take(left, axis=1)
+        share = (offsets - start) / (self.offsets[right] - start)
+        return centre(x + (self.x.take(right, axis=1) - x) * share)
+
 
 class Verdict(NamedTuple):
     """The outcome for each step.
@@ -83,19 +89,26 @@ def certify(
         if 2 * np.count_nonzero(rest.sum(axis=0) > movement.sum(axis=0)) <= len(left.offsets):
             break
     movement = movement + rest
-    reach, load = _enclose(jacobian, movement)
+    reach, load = enclose(jacobian, movement)
     radius = reach / system.weights
     # The errors take up about this share of the load, or less; most often that settles it.
     blur = load * ratio(slack, movement).max(axis=0)
     if not (blur < 2.0**-10).all():
-        blur = _enclose(jacobian, slack)[1]
+        blur = enclose(jacobian, slack)[1]
     return Verdict(load, blur, radius, inside(right.x, right.error, left.x, radius))
 
 
 def blur_at(system: System, nodes: Nodes, drift: Array | None = None) -> Floats:
     """The load of steps of no length at `nodes`."""
     jacobian = system.linearise(nodes.x)
-    return _enclose(jacobian, _slack(jacobian, 2 * nodes.error, drift))[1]
+    return enclose(jacobian, _slack(jacobian, 2 * nodes.error, drift))[1]
+
+
+def still_load(system: System, x: Array, travel: Array) -> Floats:
+    """About the load of steps in which the bodies go so far from `x`, if it grew in proportion."""
+    crowding = floats(apply(system.linearise(x).nearness, travel * system.weights))
+    result: Floats = crowding.max(axis=0) * (INFLATION / LARGEST_CROWDING)
+    return result
 
 
 def inside(x: Array, error: Array, centres: Array, radius: Array) -> NDArray[np.bool_]:
@@ -110,7 +123,7 @@ def _slack(jacobian: Jacobian, error: Array, drift: Array | None) -> Array:
     return slack if drift is None else slack + apply(magnitude(jacobian.inverse), drift)
 
 
-def _enclose(jacobian: Jacobian, movement: Array) -> tuple[Array, Floats]:
+def enclose(jacobian: Jacobian, movement: Array) -> tuple[Array, Floats]:
     """Bounds u on mu |d| for a `movement` V, and the load: they are proved where it is below 1."""
     multiple = jacobian.system.multiple
     reach = INFLATION * movement

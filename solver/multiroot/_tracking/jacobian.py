@@ -18,7 +18,17 @@ from functools import cached_property
 import numpy as np
 from flint import ctx
 
-from multiroot._arrays import Array, Floats, apply, diagonal, filled, floats, inverses, magnitude
+from multiroot._arrays import (
+    Array,
+    Floats,
+    apply,
+    diagonal,
+    filled,
+    floats,
+    inverses,
+    least,
+    magnitude,
+)
 from multiroot._balls import working_bits
 from multiroot._polynomials import differences, expand, partial_values, separations
 
@@ -122,6 +132,24 @@ class _Leading(Jacobian):
         own = reach.take(self.system.multiple, axis=0)
         higher_orders = np.exp(floats(own * self._crowding) * (1 / 3))
         return apply(self.curvature * own, own * (higher_orders * 0.5))
+
+
+class Swept(_Leading):
+    """Bounds on the derivatives for the first N coefficients, over whole ranges of positions.
+
+    The moduli are at most `size`, and the differences within `change` of the balls `apart`.
+    """
+
+    def __init__(self, system: System, size: Array, apart: Array, change: Array) -> None:
+        self.system, self._x = system, size
+        self._differences = least(apart) - change
+        self._separations = separations(self._differences)
+        self._stretch = separations(magnitude(apart) + change) / self._separations
+        self.inverse = magnitude(self.inverse_majorant())
+
+    def _second_weights(self) -> Array:
+        result: Array = super()._second_weights() * self._stretch[self.system.multiple]
+        return result
 
 
 class _Scattered(Jacobian):

@@ -4,19 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from multiroot._arrays import Array, Floats, Indices, centre, converted
+from multiroot._arrays import Array, Floats, Indices
 from multiroot._models.patches import Patch
-from multiroot._times import Interval
 from multiroot._tracking import inclusion
 from multiroot._tracking.inclusion import Nodes
 from multiroot._tracking.iteration import FROM_CHORD
 from multiroot._tracking.routes import Route
+from multiroot._tracking.window import Window
 
 # A step that fails is cut into pieces meant to have this load, but into no more than so many.
 PIECE_LOAD = 0.7
@@ -30,35 +28,6 @@ HOPELESS_BLUR = 0.5
 
 # Offsets are doubles. A window that needs finer steps ends there, and the next starts afresh.
 SHORTEST_STEP = 2.0**-44
-
-
-@dataclass(frozen=True)
-class Window:
-    """Consecutive certified steps. Step k has discs of `radius[:, k]` round node k.
-
-    Lengths are in units of 2^scale, which keeps their powers within the range of doubles.
-    """
-
-    interval: Interval
-    bits: int
-    scale: int
-    nodes: Nodes
-    radius: Array
-    load: Floats
-
-    @cached_property
-    def end(self) -> Fraction:
-        return self.interval.time(self.nodes.offsets[-1])
-
-    def locate(self, offsets: Floats) -> tuple[Indices, Array]:
-        """The step that holds each offset, and a guess at the positions there."""
-        steps = self.nodes.offsets[1:-1].searchsorted(offsets)
-        return steps, _chord(self.nodes, steps, steps + 1, offsets)
-
-    def holds(self, steps: Indices, x: Array, error: Array) -> NDArray[np.bool_]:
-        """Whether positions of any precision lie in the discs of `steps`."""
-        centres, radius = self.nodes.x.take(steps, axis=1), self.radius.take(steps, axis=1)
-        return inclusion.inside(*converted(x, error, self.bits), centres, radius)
 
 
 @dataclass(frozen=True)
@@ -128,7 +97,7 @@ class Mesher:
         start = nodes.offsets[before]
         offsets = start + (nodes.offsets[after] - start) * (position[inner] / pieces[owner])
         y = self.patch.sample(self.patch.interval.at(offsets))
-        new = offsets, *self.route.bodies(y, _chord(nodes, before, after, offsets), FROM_CHORD)
+        new = offsets, *self.route.bodies(y, nodes.chord(before, after, offsets), FROM_CHORD)
 
         starts = left[parent]
         starts[inner] = np.arange(len(nodes.offsets), len(nodes.offsets) + len(inner))
@@ -167,10 +136,3 @@ def _pieces(load: Floats, adjoining: NDArray[np.bool_]) -> Floats:
     demand = load.copy()
     np.maximum(load[:-1], load[1:], out=demand[:-1], where=adjoining)
     return np.asarray(np.fmin(np.ceil(demand**SHRINKAGE / PIECE_LOAD), MOST_PIECES))
-
-
-def _chord(nodes: Nodes, left: Indices, right: Indices, offsets: Floats) -> Array:
-    """Positions on the straight lines between nodes."""
-    start, x = nodes.offsets[left], nodes.x.take(left, axis=1)
-    share = (offsets - start) / (nodes.offsets[right] - start)
-    return centre(x + (nodes.x.take(right, axis=1) - x) * share)

@@ -7,14 +7,12 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 from multiroot._arrays import DOUBLE
+from multiroot._effort import BALL_COST, TUBE_COST
 from multiroot._errors import IncompleteError
 from multiroot._tracking.approach import Closest
-from multiroot._tracking.mesh import Window
 from multiroot._tracking.tracker import Frontier, Tracker
-
-# Work is counted in steps of one body in doubles. A step in balls takes about so many times the
-# time, and rather less than that many times the memory.
-BALL_COST = 20
+from multiroot._tracking.tubes import Tube
+from multiroot._tracking.window import Window
 
 # After this much work, and this many radians of the fastest term, the pace is known well
 # enough to refuse a span that is too long.
@@ -113,7 +111,8 @@ class Path:
         self.frontier = frontier
         self.steps += len(window.load)
         self.bits = max(self.bits, window.bits)
-        self._work += _work(window, self.tracker.curve.is_supplied)
+        dearness = TUBE_COST * len(window.radius) if isinstance(window, Tube) else 1
+        self._work += dearness * _work(window, self.tracker.curve.is_supplied)
         self._distances.append(self.distance(frontier.time))
         self._totals.append(self.steps)
         self.closest.consider(window)

@@ -44,9 +44,10 @@ class Route:
 
     def bodies(self, y: Sample, guess: Array, plan: Plan = THOROUGH) -> tuple[Array, Array]:
         """The solution near `guess`, and an estimate of its error."""
-        return iterate(self._correction, guess, y, plan)
+        return iterate(self.correction, guess, y, plan)
 
-    def _correction(self, x: Array, y: Sample) -> Step:
+    def correction(self, x: Array, y: Sample) -> Step:
+        """What to subtract from `x`. Its entries may be power series too."""
         system = self.system
         inverse = system.linearise(x).inverse / system.weights[:, None]
         residual = y.value - system.coefficients(x)

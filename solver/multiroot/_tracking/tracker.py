@@ -20,16 +20,18 @@ from multiroot._arrays import (
     magnitude,
     working_precision,
 )
-from multiroot._balls import log2, to_fraction
-from multiroot._effort import Limits
+from multiroot._balls import log2, to_fraction, whole_words
+from multiroot._effort import BALL_COST, TUBE_COST, Limits
 from multiroot._models.curve import Curve
 from multiroot._models.patches import Patch, Sample
 from multiroot._times import Interval, shortened
 from multiroot._tracking.inclusion import Nodes, blur_at
-from multiroot._tracking.mesh import Mesher, Window
+from multiroot._tracking.mesh import Mesher
 from multiroot._tracking.routes import Route
 from multiroot._tracking.seeds import SHORT_MESH, seeds
 from multiroot._tracking.singularities import TIME_DIGITS, Watch
+from multiroot._tracking.tubes import MOST_STEPS, Borer, leap_after
+from multiroot._tracking.window import Window
 
 # The load that a window's first mesh aims at. It is a survey: most of its steps will be split.
 COARSE_LOAD = 2.5
@@ -63,6 +65,9 @@ COLLAPSE_STEP = Fraction(1, 10**12)
 POLE_STEPS = 256
 POLE_REACH = Fraction(1, 1024)
 
+# Moving discs are proved with so many more bits than still ones need, for their bounds are cruder.
+TUBE_BITS = 64
+
 
 class DriftError(ArithmeticError):
     """The drift is too large for any step."""
@@ -77,6 +82,7 @@ class Frontier:
         stride: The length of the steps in the next window's first mesh; `count` is their number.
         size: The least size that the configuration counts as having.
         wary: Whether to look for a singularity and choose the precision anew before going on.
+        leap: The length of a first step with moving discs, if those promise to be quicker.
     """
 
     time: Fraction
@@ -87,6 +93,7 @@ class Frontier:
     bits: int = DOUBLE
     size: arb = arb(0)  # noqa: RUF009
     wary: bool = False
+    leap: Fraction | None = None
 
 
 @dataclass(frozen=True)
@@ -117,6 +124,8 @@ class Tracker:
         while True:
             if frontier.wary:
                 frontier = replace(frontier, bits=self._precision(frontier, stop))
+            if frontier.leap is not None and (found := self._bore(frontier, frontier.leap, stop)):
+                return found
             remaining = stop - frontier.time
             count = min(frontier.count, math.ceil(abs(remaining) / frontier.stride))
             if frontier.bits > DOUBLE:
@@ -125,9 +134,10 @@ class Tracker:
             with working_precision(frontier.bits):
                 window, obstacle = self._lay(frontier, interval, count)
                 if window is not None:
-                    return window, self._after(frontier, window, obstacle)
+                    may_leap = window.end != stop
+                    return window, self._after(frontier, window, obstacle, may_leap=may_leap)
             stride = shortened(abs(interval.span) * Fraction(obstacle or 1 / count) / 8)
-            frontier = replace(frontier, stride=stride, count=SHORT_MESH, wary=True)
+            frontier = replace(frontier, stride=stride, count=SHORT_MESH, wary=True, leap=None)
 
     def _lay(
         self, frontier: Frontier, interval: Interval, count: int
@@ -143,6 +153,30 @@ class Tracker:
         mesher = Mesher(self.route, patch, bits, scale, self.budget, drift, collides, resolution)
         window, obstacle = mesher.refine(nodes)
         return window, obstacle or (None if len(nodes.offsets) > count else 1 / count)
+
+    def _bore(
+        self, frontier: Frontier, leap: Fraction, stop: Fraction
+    ) -> tuple[Window, Frontier] | None:
+        """As `advance`, with discs that move, if they allow a step."""
+        bits = whole_words(frontier.bits + TUBE_BITS)
+        if bits > self.limits.bits:
+            return None
+        interval = _ahead(frontier.time, stop, GROWTH * MOST_STEPS * leap)
+        collides = partial(self.watch.collides, size=frontier.size)
+        with working_precision(bits):
+            patch, _, node = self._survey(frontier, interval, bits, np.zeros(1))
+            if node is None:
+                return None
+            borer = Borer(self.route, patch, bits, self._cost(frontier), self.drift, collides)
+            tube, pays = borer.bore(node, float(min(leap, abs(interval.span)) / abs(interval.span)))
+            if tube is None:
+                return None
+            return tube, self._after(frontier, tube, None, may_leap=pays and tube.end != stop)
+
+    def _cost(self, frontier: Frontier) -> float:
+        """The time of a step with moving discs, in steps with still ones."""
+        in_balls = frontier.bits > DOUBLE or self.curve.is_supplied
+        return TUBE_COST * len(frontier.x) * (1 if in_balls else BALL_COST)
 
     def _survey(
         self, frontier: Frontier, interval: Interval, bits: int, offsets: Array
@@ -186,7 +220,9 @@ class Tracker:
             return self.drift
         return floats(self.drift * self.curve.units(scale))
 
-    def _after(self, before: Frontier, window: Window, obstacle: float | None) -> Frontier:
+    def _after(
+        self, before: Frontier, window: Window, obstacle: float | None, *, may_leap: bool
+    ) -> Frontier:
         """The frontier at the end of `window`, with steps like its last ones."""
         offsets, span = window.nodes.offsets, abs(window.interval.span)
         recent = 1 + len(window.load) // 4
@@ -205,7 +241,11 @@ class Tracker:
             size = max(before.size, arb(magnitude(x).max()))
         wary = obstacle is not None or window.bits > DOUBLE
         count = min(count, self.budget // 6)
-        return Frontier(window.end, x, error, shortened(stride), count, window.bits, size, wary)
+        may_leap &= self.route.system.leading and len(x) > 1
+        leap = leap_after(window, self._cost(before)) if may_leap else None
+        return Frontier(
+            window.end, x, error, shortened(stride), count, window.bits, size, wary, leap
+        )
 
 
 def _ahead(time: Fraction, stop: Fraction, length: Fraction) -> Interval:

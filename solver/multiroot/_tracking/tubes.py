@@ -1,0 +1,167 @@
+"""Long steps, whose discs move with the bodies.
+
+Discs that stand still must hold a body's whole movement. That makes the steps very short if bodies
+travel far while close together, or if heavy ones move fast. Here the discs ride on an axis c(t),
+the Taylor polynomial of the motion, and the test of `inclusion` holds at every t, with V a bound on
+|M (y(t) - y(c(t)))|. The axis is only a guess: a bad one fails the test. Steps are then limited by
+the change in the distances, but each takes milliseconds.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from flint import acb_poly, arb
+from numpy.typing import NDArray
+
+from multiroot._arrays import Array, Floats, apply, centre, least, magnitude, objects, ratio
+from multiroot._balls import from_fraction, log2, working_bits
+from multiroot._models.patches import Patch
+from multiroot._polynomials import differences
+from multiroot._times import Instants, shortened
+from multiroot._tracking import inclusion
+from multiroot._tracking.axes import sweep, taylor_axis, values
+from multiroot._tracking.inclusion import Nodes
+from multiroot._tracking.jacobian import Swept
+from multiroot._tracking.mesh import SHORTEST_STEP
+from multiroot._tracking.routes import Route
+from multiroot._tracking.window import Discs, Window
+
+# No distance between two bodies changes by more than this part of itself in a step.
+STRAIN = 0.25
+
+# The most steps in one tube.
+MOST_STEPS = 32
+
+# These parts of a trial length are tested, all on one axis. The next trial is AMBITION times the
+# longest that passes.
+SHARES = 0.625 ** np.arange(6)
+AMBITION = 2.5
+
+# V counts this many times over, which leaves room in the discs for a row's own error.
+ROOM = 16
+
+# V goes without the cancellation in M y. A higher degree makes up for that, so the degree of the
+# axis grows with the precision that the problem needs.
+LEAST_DEGREE = 8
+MOST_DEGREE = 64
+BITS_PER_DEGREE = 10
+
+
+@dataclass(frozen=True)
+class Tube(Window):
+    """A window whose discs in step k ride on `axes[:, k]`, polynomials in the offset from node k.
+
+    `load` is about that which the steps would have if their discs stood still.
+    """
+
+    axes: Array
+
+    def locate(self, at: Instants) -> tuple[Discs, Array]:
+        (origin, span), steps = self.interval, self._steps(at.high + at.low)
+        # Within the rounding of an offset to a double, a body may travel out of its disc.
+        with working_bits(self.bits + log2(1 + abs(origin / span))):
+            offsets = (objects(at.balls()) - from_fraction(origin)) / from_fraction(span)
+        centres = values(self.axes.take(steps, axis=1), offsets - self.nodes.offsets[steps])
+        return Discs(centres, self.radius.take(steps, axis=1)), centre(centres)
+
+
+def leap_after(window: Window, cost: float) -> Fraction | None:
+    """A length for a tube's first step, if steps after `window` may replace a load of `cost`."""
+    apart = differences(window.nodes.x[:, -2:])
+    strain = ratio(magnitude(apart[..., 1] - apart[..., 0]), magnitude(apart[..., 0])).max()
+    load, (start, end) = window.load[-1], window.nodes.offsets[-2:]
+    if not load * STRAIN > cost * max(strain, SHORTEST_STEP):
+        return None
+    return shortened(abs(window.interval.span) * Fraction((end - start) * max(1, cost / load)))
+
+
+class _Step(NamedTuple):
+    end: Nodes
+    radius: Array
+    load: Floats
+    axis: Array
+
+
+@dataclass(frozen=True)
+class Borer:
+    """Lays a tube on one patch of balls. The first N coefficients must be the driven ones.
+
+    Attributes:
+        cost: The load that a step must replace, to be worth its time.
+        drift: How far from the curve the coefficients may be, for the steps to hold.
+        collides: Tells the positions that a tube must not reach.
+    """
+
+    route: Route
+    patch: Patch
+    bits: int
+    cost: float
+    drift: Array | None
+    collides: Callable[[Array], NDArray[np.bool_]]
+
+    def bore(self, first: Nodes, length: float) -> tuple[Tube | None, bool]:
+        """The tube from `first`, starting with a trial of `length`, and whether it still pays."""
+        steps: list[_Step] = []
+        node, pays = first, True
+        while pays and len(steps) < MOST_STEPS and node.offsets[0] < 1:
+            # Adding 4 rounds the offsets so that they subtract exactly.
+            ends = np.minimum(node.offsets + length * SHARES, 1) + 4 - 4
+            step, load = self._try(node, ends)
+            if step is None:
+                length, pays = (ends[-1] - node.offsets[0]) * SHARES[1], load > self.cost
+            else:
+                length = (step.end.offsets - node.offsets)[0] * AMBITION
+                pays = load > self.cost or step.end.offsets[0] == ends[0]
+                steps.append(step)
+                node = step.end
+            pays &= length > SHORTEST_STEP
+        if not steps:
+            return None, False
+        nodes = Nodes(*_joined([first, *(step.end for step in steps)]))
+        radius, loads, axes = _joined([step[1:] for step in steps])
+        return Tube(self.patch.interval, self.bits, 0, nodes, radius, loads, axes), pays
+
+    def _try(self, node: Nodes, ends: Floats) -> tuple[_Step | None, float]:
+        """The step to the first of `ends` that passes, with its load, or else with the last's."""
+        system, lengths = self.route.system, objects(map(arb, ends - node.offsets))
+        degree = min(LEAST_DEGREE + self.bits // BITS_PER_DEGREE, MOST_DEGREE)
+        y, remainder = self._expansion(node.offsets, lengths, degree)
+        axis = taylor_axis(self.route, y, node.x, degree)
+        start, travel = sweep(axis, lengths)
+        apart, change = sweep(differences(axis), lengths)
+        jacobian = Swept(system, magnitude(start) + travel, apart, change)
+
+        residual = sum(map(magnitude, sweep(y - system.coefficients(axis), lengths)), remainder)
+        miss = ROOM * residual if self.drift is None else ROOM * residual + self.drift
+        movement = apply(jacobian.inverse, miss) + node.error * (ROOM * system.weights)
+        reach, load = inclusion.enclose(jacobian, movement)
+        radius = reach / system.weights
+        gentle = (ratio(change, least(apart)) < STRAIN).all(axis=(0, 1))
+        proved = gentle & (load < 1) & Discs(start, radius).hold(node.x, node.error)
+
+        spared = inclusion.still_load(system, node.x, travel)
+        for k in np.flatnonzero(proved)[:, None]:
+            discs = Discs(values(axis, lengths[k]), radius[:, k])
+            sample = self.patch.sample(self.patch.interval.at(ends[k]))
+            end = Nodes(ends[k], *self.route.bodies(sample, centre(discs.centres)))
+            if (discs.hold(end.x, end.error) & ~self.collides(end.x))[0]:
+                return _Step(end, discs.radius, spared[k], axis), spared[k][0]
+        return None, spared[-1]
+
+    def _expansion(self, start: Floats, lengths: Array, degree: int) -> tuple[Array, Array]:
+        """y's Taylor polynomials in the offset, and their remainders at decreasing `lengths`."""
+        longest = lengths[:1]
+        series, remainder = self.patch.expansion(start, longest.astype(float), degree)
+        terms = [self.patch.sample(self.patch.interval.at(start)).value]
+        terms += [term / longest**power for power, term in enumerate(series, 1)]
+        y = objects(map(acb_poly, np.hstack(terms).tolist()))[:, None]
+        return y, remainder * (lengths / longest) ** (degree + 1)
+
+
+def _joined(parts: Sequence[tuple[Array, ...]]) -> list[Array]:
+    return [np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)]
