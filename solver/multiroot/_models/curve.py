@@ -9,6 +9,7 @@ from flint import acb, arb
 from multiroot._arrays import DOUBLE, Array, objects
 from multiroot._balls import from_fraction, log2, to_fraction, whole_words, working_bits
 from multiroot._input.definition import Definition
+from multiroot._models.cancelling import CancellingPatch, cancels
 from multiroot._models.closed_form import closed_form
 from multiroot._models.exponentials import ExponentialSum
 from multiroot._models.patches import BallPatch, Patch, RoundedPatch, taylor
@@ -39,8 +40,7 @@ class Curve:
         self._forms: dict[int, ClosedForm] = {}
         self._last: tuple[object, Patch] | None = None
         form = self.form(LEAST_BITS)
-        rates = form.rates if isinstance(form, ExponentialSum) else []
-        fastest = max((rate.abs_upper() for rate in rates), default=arb(0))
+        fastest = form.fastest if isinstance(form, ExponentialSum) else arb(0)
         self.is_supplied = definition.solution is not None
         self.is_polynomial = isinstance(form, ExponentialSum) and fastest == 0
         self.time_scale = shortened(1 / to_fraction(fastest)) if fastest > 0 else None
@@ -71,7 +71,10 @@ class Curve:
                 form.check(acb(from_fraction(interval.time(1))))
             if isinstance(form, ExponentialSum) and bits == DOUBLE and form.rates and not scattered:
                 return ExponentialPatch(form, interval, units)
-        patch = BallPatch(form, interval, units, ball_bits)
+            if isinstance(form, ExponentialSum) and cancels(form):
+                patch: Patch = CancellingPatch(form, interval, units, ball_bits)
+            else:
+                patch = BallPatch(form, interval, units, ball_bits)
         return RoundedPatch(patch) if bits == DOUBLE else patch
 
     def units(self, scale: int) -> Array:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from flint import acb
+from flint import acb, arb
 
 
 class Term(NamedTuple):
@@ -38,6 +38,11 @@ class ExponentialSum:
                 return known
         self.rates.append(rate)
         return rate
+
+    @property
+    def fastest(self) -> arb:
+        """A bound on the moduli of the rates."""
+        return max((rate.abs_upper() for rate in self.rates), default=arb(0))
 
     def __call__(self, t: Any) -> list[Any]:
         s = t - self.t0

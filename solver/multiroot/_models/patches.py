@@ -54,13 +54,20 @@ class BallPatch:
 
     def expansion(self, starts: Floats, lengths: Floats, terms: int) -> Expansion:
         with working_bits(self._bits):
-            steps = objects(from_fraction(self.interval.span) * h for h in lengths.tolist())
-            powers = np.cumprod([steps] * (terms + 1), axis=0)
-            times = self.interval.at(starts).balls()
-            series = self._taylor(times, terms + 1)[1:] * powers[:-1, None]
             # Lagrange's remainder: the next coefficient, bounded over the whole step.
+            times, steps = self.interval.at(starts).balls(), self._steps(lengths)
             wholes = [time.union(time + step) for time, step in zip(times, steps, strict=True)]
-            return list(series), magnitude(self._taylor(wholes, terms + 2)[-1] * powers[-1])
+            remainder = magnitude(self._taylor(wholes, terms + 2)[-1] * steps ** (terms + 1))
+        return self._terms(starts, lengths, terms), remainder
+
+    def _terms(self, starts: Floats, lengths: Floats, terms: int) -> list[Array]:
+        with working_bits(self._bits):
+            powers = np.cumprod([self._steps(lengths)] * terms, axis=0)
+            series = self._taylor(self.interval.at(starts).balls(), terms + 1)
+            return list(series[1:] * powers[:, None])
+
+    def _steps(self, lengths: Floats) -> Array:
+        return objects(from_fraction(self.interval.span) * h for h in lengths.tolist())
 
     def _taylor(self, times: list[arb], length: int) -> Array:
         rows = [taylor(self._form, acb(time), length, len(self._units)) for time in times]

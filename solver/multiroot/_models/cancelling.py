@@ -1,0 +1,55 @@
+"""A sum of exponentials whose terms cancel, as they do if rates are nearly equal.
+
+Lagrange's remainder sees only the sizes of the terms, which may exceed their sum by hundreds of
+digits. But y obeys a linear equation of some order m, with rates of modulus at most r. Written in
+divided differences of exp(rate h), its Taylor series is majorised by exp(2 r h) times its own first
+m terms, made positive. Those have the cancellation in them.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from flint import arb
+
+from multiroot._arrays import Array, Floats, magnitude, objects
+from multiroot._balls import from_fraction, working_bits
+from multiroot._models.exponentials import ExponentialSum
+from multiroot._models.patches import BallPatch, Expansion
+from multiroot._times import Interval
+
+# Rates are nearly equal if they differ by less than this part of the largest.
+NEARNESS = 1e-3
+
+
+def cancels(form: ExponentialSum) -> bool:
+    """Whether two rates are nearly equal."""
+    if len(form.rates) < 2:
+        return False
+    rates = (objects(form.rates) / objects([form.fastest])).astype(complex)
+    return bool(np.count_nonzero(np.abs(rates[:, None] - rates) < NEARNESS) > len(rates))
+
+
+class CancellingPatch(BallPatch):
+    """Takes the lesser of the two bounds on a remainder."""
+
+    def __init__(self, form: ExponentialSum, interval: Interval, units: Array, bits: int) -> None:
+        super().__init__(form, interval, units, bits)
+        self._order = max(
+            len({(id(rate), k) for _, power, rate in row for k in range(power + 1)})
+            for row in form.terms
+        )
+        self._growth = 2 * form.fastest * abs(from_fraction(interval.span))
+
+    def expansion(self, starts: Floats, lengths: Floats, terms: int) -> Expansion:
+        series, remainder = super().expansion(starts, lengths, terms)
+        first = series if terms >= self._order else self._terms(starts, lengths, self._order)
+        with working_bits(self._bits):
+            growth, tail = objects(self._growth * h for h in lengths.tolist()), arb(0)
+            for k, term in enumerate([self.sample(self.interval.at(starts)).value, *first]):
+                if k < self._order:
+                    # From its n-th term on, the series of exp(x) is at most exp(x) x^n / n!.
+                    n = max(terms + 1 - k, 0)
+                    tail = magnitude(term) * (growth**n / math.factorial(n)) + tail
+            return series, np.minimum(remainder, magnitude(tail * np.exp(growth)))
