@@ -85,6 +85,31 @@ def test_a_travelling_pair_collides():
     assert miss(collision.value.partial.x, [[0.5 + 0.5e-6, 0.5 - 0.5e-6]]) < 1e-12
 
 
+def test_a_tight_pair_that_shrinks_does_not_collide():
+    result = solve(Problem(model="y' = -n*y", m1=1, x=[1, "1 + 1e-15"]), [15])
+    assert miss(result.x, np.full((1, 2), np.exp(-15))) < 1e-12
+
+
+def test_a_tight_pair_that_falls_into_the_origin_collides():
+    model = ["y1'' = 0", "y2'' = 2*(1 + 1e-7)"]
+    with pytest.raises(multiroot.CollisionError) as collision:
+        solve(Problem(model=model, m1=0, x=[1, "1 + 1e-7"], xdot=[-1, "-1 - 1e-7"]), [2])
+    assert collision.value.time == pytest.approx(1, abs=1e-12)
+
+
+def test_an_exact_axis_leaves_room_for_the_rows():
+    problem = Problem(model=["y1'' = 0", "y2'' = 2"], m1=0, x=[0, 1], xdot=[1, 1])
+    assert miss(solve(problem, ["3000.1", 4096]).x, [[3000.1, 3001.1], [4096, 4097]]) < 1e-12
+
+
+def test_a_pole_ahead_of_a_tight_pair_is_found_in_time():
+    keys = {"model": "y' = n*y/(1 - t)", "solution": "y = y_0/(1 - t)^n", "m1": 1}
+    with pytest.raises(multiroot.SingularityError, match="pole") as pole:
+        solve(Problem(**keys, x=[1, "1 + 1e-7"]), ["0.9999", 2], max_steps=2000)
+    assert pole.value.time == pytest.approx(1, abs=1e-12)
+    assert miss(pole.value.partial.x, [[1e4, 1e4 + 1e-3]]) < 1e-12
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_swept_bounds_hold_all_over_their_range(seed):
     rng = np.random.default_rng(seed)

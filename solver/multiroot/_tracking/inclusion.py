@@ -107,7 +107,7 @@ def blur_at(system: System, nodes: Nodes, drift: Array | None = None) -> Floats:
 def still_load(system: System, x: Array, travel: Array) -> Floats:
     """About the load of steps in which the bodies go so far from `x`, if it grew in proportion."""
     crowding = floats(apply(system.linearise(x).nearness, travel * system.weights))
-    result: Floats = crowding.max(axis=0) * (INFLATION / LARGEST_CROWDING)
+    result: Floats = np.minimum(crowding.max(axis=0) * (INFLATION / LARGEST_CROWDING), 1e300)
     return result
 
 

@@ -95,6 +95,11 @@ class Frontier:
     wary: bool = False
     leap: Fraction | None = None
 
+    @property
+    def pace(self) -> Fraction:
+        """The length of the steps to come, of whichever kind."""
+        return max(self.stride, self.leap or self.stride)
+
 
 @dataclass(frozen=True)
 class Tracker:
@@ -197,10 +202,10 @@ class Tracker:
     def _precision(self, frontier: Frontier, stop: Fraction) -> int:
         """The precision for the next window, if the motion goes on: at most one rung lower."""
         time, system = frontier.time, self.route.system
-        reach = min(POLE_STEPS * frontier.stride, POLE_REACH * abs(time - self.watch.t0))
+        reach = min(POLE_STEPS * frontier.pace, POLE_REACH * abs(time - self.watch.t0))
         with working_precision(max(frontier.bits, self.watch.bits)):
             x = frontier.x
-            self.watch.require_regular(x, frontier.size, _ahead(time, stop, reach), frontier.stride)
+            self.watch.require_regular(x, frontier.size, _ahead(time, stop, reach), frontier.pace)
         interval = _ahead(time, stop, frontier.stride)
         if self.curve.lost_bits(interval) > self.limits.bits:
             raise self.limits.too_fine(time)
@@ -236,16 +241,21 @@ class Tracker:
             stride = min(stride, span * Fraction(obstacle) / 2)
             count = max(SHORT_MESH, count // 2)
         _, x, error = window.nodes.take(np.array([-1]))
-        (x, error), size = converted(x, error, BALLS, window.scale), arb(0)
-        if stride < COLLAPSE_STEP * abs(window.end - self.watch.t0):
-            size = max(before.size, arb(magnitude(x).max()))
-        wary = obstacle is not None or window.bits > DOUBLE
-        count = min(count, self.budget // 6)
+        x, error = converted(x, error, BALLS, window.scale)
         may_leap &= self.route.system.leading and len(x) > 1
-        leap = leap_after(window, self._cost(before)) if may_leap else None
-        return Frontier(
-            window.end, x, error, shortened(stride), count, window.bits, size, wary, leap
+        after = Frontier(
+            window.end,
+            x,
+            error,
+            shortened(stride),
+            min(count, self.budget // 6),
+            window.bits,
+            wary=obstacle is not None or window.bits > DOUBLE,
+            leap=leap_after(window, self._cost(before)) if may_leap else None,
         )
+        if after.pace < COLLAPSE_STEP * abs(window.end - self.watch.t0):
+            return replace(after, size=max(before.size, arb(magnitude(x).max())))
+        return after
 
 
 def _ahead(time: Fraction, stop: Fraction, length: Fraction) -> Interval:

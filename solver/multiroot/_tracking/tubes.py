@@ -45,6 +45,9 @@ AMBITION = 2.5
 # V counts this many times over, which leaves room in the discs for a row's own error.
 ROOM = 16
 
+# Even on an exact axis, the discs must cover the last bits of a row's time and of their centres.
+ROUNDING_BITS = 12
+
 # V goes without the cancellation in M y. A higher degree makes up for that, so the degree of the
 # axis grows with the precision that the problem needs.
 LEAST_DEGREE = 8
@@ -134,11 +137,13 @@ class Borer:
         axis = taylor_axis(self.route, y, node.x, degree)
         start, travel = sweep(axis, lengths)
         apart, change = sweep(differences(axis), lengths)
-        jacobian = Swept(system, magnitude(start) + travel, apart, change)
+        size = magnitude(start) + travel
+        jacobian = Swept(system, size, apart, change)
 
         residual = sum(map(magnitude, sweep(y - system.coefficients(axis), lengths)), remainder)
         miss = ROOM * residual if self.drift is None else ROOM * residual + self.drift
-        movement = apply(jacobian.inverse, miss) + node.error * (ROOM * system.weights)
+        error = node.error + (size + travel / lengths) * arb((1, ROUNDING_BITS - self.bits))
+        movement = apply(jacobian.inverse, miss) + error * (ROOM * system.weights)
         reach, load = inclusion.enclose(jacobian, movement)
         radius = reach / system.weights
         gentle = (ratio(change, least(apart)) < STRAIN).all(axis=(0, 1))
