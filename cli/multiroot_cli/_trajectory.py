@@ -14,9 +14,6 @@ from multiroot_cli._formats import WRITERS, Widths
 from multiroot_cli._options import GRID_KEYS, changes, grid_options, limit_options, stacked
 from multiroot_cli._values import joined_lists, positive_count
 
-# The failures that leave the rows before them valid.
-EARLY_STOPS = (multiroot.SingularityError, multiroot.AccuracyError)
-
 trajectory_options = stacked(
     grid_options,
     click.option(
@@ -107,7 +104,7 @@ def save(chunks: Iterable[multiroot.Solution], widths: Widths, format: str, path
             for chunk in chunks:
                 rows += len(chunk.t)
                 yield chunk
-        except EARLY_STOPS as error:
+        except multiroot.IncompleteError as error:
             stop = error
 
     with replacing(path) as file:

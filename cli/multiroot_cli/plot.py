@@ -80,7 +80,7 @@ def command(problem: multiroot.Problem, output: str, format: str | None, **optio
         warnings.simplefilter("always", UserWarning)
         try:
             multiroot.plot(problem, picture, format=format, progress=progress, **options)
-        except (multiroot.SingularityError, multiroot.AccuracyError) as error:
+        except multiroot.IncompleteError as error:
             if not picture.tell():
                 raise
             stop = error

@@ -17,7 +17,6 @@ from multiroot_cli._formats import WRITERS
 from multiroot_cli._options import problem_options
 from multiroot_cli._progress import progress_bar
 from multiroot_cli._trajectory import (
-    EARLY_STOPS,
     checked_request,
     error_estimate,
     save,
@@ -59,7 +58,7 @@ def command(
         chunks = _preceded(bar.close, stream) if on_screen else stream
         try:
             save(chunks, request.widths(problem), request.format, output)
-        except EARLY_STOPS as error:
+        except multiroot.IncompleteError as error:
             stop = error
         if report_file:
             report_file.write(_report_json(stream.report(), stop))

@@ -11,7 +11,7 @@ import click
 
 import multiroot
 from multiroot_cli._files import replacing
-from multiroot_cli._options import changes, grid_options, limit_options, problem_options
+from multiroot_cli._options import GRID_KEYS, changes, grid_options, limit_options, problem_options
 from multiroot_cli._progress import progress_bar
 from multiroot_cli._values import joined_lists
 
@@ -53,7 +53,7 @@ def command(problem: multiroot.Problem, against: str | None, **options: Any) -> 
       multiroot verify example-3.1.1
       multiroot verify example-3.1.1 --against mine.csv --tolerance 1e-6
     """
-    sources = sorted(changes().keys() & {"start", "stop", "samples", "step"})[:1]
+    sources = sorted(changes().keys() & GRID_KEYS)[:1]
     sources += ["at"] * bool(options["times"]) + ["against"] * (against is not None)
     if len(sources) > 1:
         raise click.UsageError(f"--{sources[-1]} gives the times. Leave out --{sources[0]}.")

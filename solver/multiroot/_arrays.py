@@ -155,6 +155,11 @@ def inverses(matrices: Array) -> Array:
     return result.T
 
 
+def joined(parts: Iterable[Iterable[Array]]) -> list[Array]:
+    """The like arrays of several records, each joined along the times."""
+    return [np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)]
+
+
 def each(function: Callable[[Any], Any], values: Array) -> Array:
     """`function` of every entry, as objects."""
     return objects(map(function, values.ravel().tolist())).reshape(values.shape)

@@ -28,6 +28,11 @@ def excerpt(text: str) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
+def blanked(text: str) -> str:
+    """A user's text on one line, with a space for anything that a terminal would obey."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
 def quoted(text: str) -> str:
     """An excerpt in double quotes, which primes do not disturb."""
     return f'"{excerpt(text)}"'

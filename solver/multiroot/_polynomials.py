@@ -102,6 +102,13 @@ def differences(x: Array) -> Array:
     return result
 
 
+def nearness(differences: Array) -> Array:
+    """The reciprocal distances between bodies, with zero on the diagonal."""
+    result: Array = 1 / magnitude(differences)
+    diagonal(result)[:] *= 0
+    return result
+
+
 def separations(differences: Array) -> Array:
     """Q_l, the product of x_l - x_k over the other bodies k."""
     result: Array = differences.prod(axis=1)

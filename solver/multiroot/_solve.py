@@ -126,7 +126,8 @@ def stream(
 
 
 def _literally(engine: Engine, digits: int) -> Restatement:
-    from multiroot._paper.steps import literal_positions, require_paper_problem
+    from multiroot._paper.scope import require_paper_problem
+    from multiroot._paper.steps import literal_positions
 
     require_paper_problem(engine.definition, "--method paper")
     return lambda time, x: literal_positions(

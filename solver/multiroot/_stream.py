@@ -88,9 +88,7 @@ class Stream:
 
     def _empty(self) -> Solution:
         """No rows, in the shape of the others."""
-        multiplicities = self._engine.definition.multiplicities
-        widths = [len(multiplicities)] * (1 + self._solver.goal.velocities)
-        widths += [sum(multiplicities)] * self._solver.goal.coefficients
+        widths = self._solver.goal.widths(self._engine.definition.multiplicities)
         kinds = (object, object) if self._solver.digits else (float, complex)
         columns = [np.empty((0, width), kinds[1]) for width in widths]
         return self._solution(np.empty(0, kinds[0]), Rows(columns, np.empty(0)))

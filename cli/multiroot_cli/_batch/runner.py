@@ -14,7 +14,7 @@ from multiroot_cli._batch.plan import Run
 from multiroot_cli._batch.records import recall, remember
 from multiroot_cli._batch.summary import Outcome
 from multiroot_cli._options import unused_warning
-from multiroot_cli._trajectory import EARLY_STOPS, Request, error_estimate, save, status
+from multiroot_cli._trajectory import Request, error_estimate, save, status
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Runner:
                 save(stream, self.request.widths(problem), self.request.format, str(path))
             else:
                 deque(stream, maxlen=0)
-        except EARLY_STOPS as error:
+        except multiroot.IncompleteError as error:
             stop = error
         report = stream.report()
         outcome = Outcome(

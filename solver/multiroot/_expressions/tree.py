@@ -93,3 +93,12 @@ def varies(expression: Expression) -> bool:
     if isinstance(expression, Operation):
         return any(map(varies, expression.operands))
     return not expression.initial if isinstance(expression, Coefficient) else expression == TIME
+
+
+def with_constants_gathered(tree: Operation) -> tuple[Expression, ...]:
+    """The operands of a tree that varies, with the constants of a sum or a product as one."""
+    constants: list[Expression] = []
+    others: list[Expression] = []
+    for operand in tree.operands:
+        (others if varies(operand) else constants).append(operand)
+    return (Operation(tree.operator, tuple(constants)), *others) if constants[1:] else tree.operands

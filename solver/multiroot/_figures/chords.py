@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-Reals = NDArray[np.float64]
+from multiroot._arrays import Floats
+
 Complexes = NDArray[np.complex128]
 
 # The distance allowed between a chord and the curve, relative to the extent of the body's path:
@@ -20,13 +21,13 @@ LEAST_EXTENT = 1e-9
 MAX_PIECES = 32
 
 
-def extents(x: Complexes) -> Reals:
+def extents(x: Complexes) -> Floats:
     """For each body, the side of the least square that holds its path."""
-    sides: Reals = np.maximum(np.ptp(x.real, axis=0), np.ptp(x.imag, axis=0))
+    sides: Floats = np.maximum(np.ptp(x.real, axis=0), np.ptp(x.imag, axis=0))
     return np.maximum(sides, LEAST_EXTENT * np.abs(x).max() or 1.0)
 
 
-def splits(shares: Reals, x: Complexes, xdot: Complexes, length: float) -> Reals:
+def splits(shares: Floats, x: Complexes, xdot: Complexes, length: float) -> Floats:
     """New times between `shares` of a span of `length`, in the same measure.
 
     Over a time h, a parabola with the velocity v at one end strays |h v - dx| / 4 from its chord
@@ -40,5 +41,5 @@ def splits(shares: Reals, x: Complexes, xdot: Complexes, length: float) -> Reals
     # Aiming at half the tolerance spares most further rounds, each of which tracks the span anew.
     pieces = np.where(excess <= 1, 1, np.ceil(np.fmin(np.sqrt(2 * excess), MAX_PIECES)))[:, None]
     cuts = np.arange(1, MAX_PIECES)
-    new: Reals = (shares[:-1, None] + widths[:, None] * cuts / pieces)[cuts < pieces]
+    new: Floats = (shares[:-1, None] + widths[:, None] * cuts / pieces)[cuts < pieces]
     return new

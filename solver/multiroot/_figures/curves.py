@@ -15,9 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from multiroot._arrays import Floats
 from multiroot._errors import CollisionError, IncompleteError, InputError, SingularityError
 from multiroot._expressions.constants import fraction
-from multiroot._figures.chords import Complexes, Reals, splits
+from multiroot._figures.chords import Complexes, splits
 from multiroot._input.problem import Problem
 from multiroot._stream import Stream
 
@@ -55,7 +56,7 @@ class Curves(NamedTuple):
     """
 
     origin: Fraction
-    elapsed: Reals
+    elapsed: Floats
     x: Complexes
     joined: bool
     error: IncompleteError | None
@@ -64,7 +65,7 @@ class Curves(NamedTuple):
 class _Rows(NamedTuple):
     """Rows at `shares` of the way along a leg, and the error that ended them early, if one did."""
 
-    shares: Reals
+    shares: Floats
     x: Complexes
     xdot: Complexes
     error: IncompleteError | None = None
@@ -95,7 +96,7 @@ def sample(problem: Problem, solver: Solver) -> Curves:
 def _leg(origin: Fraction, length: Fraction, solver: Solver) -> Curves:
     """The curves from `origin` to `origin + length`, or as far as they can be followed."""
 
-    def solve(shares: Reals) -> tuple[_Rows, Stream]:
+    def solve(shares: Floats) -> tuple[_Rows, Stream]:
         stream = solver([origin + Fraction(share) * length for share in shares.tolist()])
         return _collect(stream, shares), stream
 
@@ -123,24 +124,24 @@ def _leg(origin: Fraction, length: Fraction, solver: Solver) -> Curves:
     return Curves(origin, rows.shares * float(length), rows.x, joined, error or rows.error)
 
 
-def _uneven_shares() -> Reals:
+def _uneven_shares() -> Floats:
     """Shares from 0 to 1. Even ones could all fall on the same phase of a periodic motion."""
     inner = np.arange(1, FIRST_ROWS - 1)
     nudge = np.sin(inner**2) / 4
     return np.concatenate([[0], (inner + nudge) / (FIRST_ROWS - 1), [1]])
 
 
-def _mesh(stream: Stream, origin: Fraction, length: Fraction, shares: Reals) -> Reals:
+def _mesh(stream: Stream, origin: Fraction, length: Fraction, shares: Floats) -> Floats:
     """The tracker's times within `shares`, thinned to at most as many; they stay as crowded."""
     if stream.report().steps > MAX_MESH_STEPS:
         return np.empty(0)
     mesh = (stream.step_times() - float(origin)) / float(length)
     mesh = mesh[(mesh > 0) & (mesh < shares[-1])]
-    thinned: Reals = mesh[:: 1 + len(mesh) // len(shares)]
+    thinned: Floats = mesh[:: 1 + len(mesh) // len(shares)]
     return thinned
 
 
-def _collect(stream: Stream, shares: Reals) -> _Rows:
+def _collect(stream: Stream, shares: Floats) -> _Rows:
     """As many rows as `stream` gives. If it gives none, its error is raised."""
     x: list[Complexes] = []
     xdot: list[Complexes] = []

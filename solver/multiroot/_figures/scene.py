@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from multiroot._arrays import Floats
 from multiroot._errors import CollisionError, SingularityError
-from multiroot._figures.chords import Complexes, Reals, extents
+from multiroot._figures.chords import Complexes, extents
 from multiroot._figures.curves import Curves
 from multiroot._input.problem import Problem
+from multiroot._messages import blanked
 
 # Okabe and Ito's palette, which stays distinct with each common kind of colour blindness. Its
 # yellow is left out, as it is too pale for a line on white.
@@ -69,7 +71,7 @@ class Scene(NamedTuple):
 
     title: str
     note: str
-    t: Reals
+    t: Floats
     time_label: str
     unit: str
     bodies: tuple[Body, ...]
@@ -99,7 +101,7 @@ def stage(problem: Problem, curves: Curves, numbers: Sequence[int]) -> Scene:
     last = -1
     if isinstance(error, SingularityError):
         last = -int(np.argmin(abs(origin + curves.elapsed[[0, -1]] - error.time)))
-    title = "".join(c if c.isprintable() else " " for c in problem.title or "")
+    title = blanked(problem.title or "")
     return Scene(title, _note(curves), t, time_label, unit, bodies, curves.joined, last)
 
 

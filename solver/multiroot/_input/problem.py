@@ -10,12 +10,10 @@ from multiroot._errors import InputError
 from multiroot._expressions.constants import fraction
 from multiroot._expressions.resolver import Resolver
 from multiroot._input import document, model, numbers, parameters, values
-from multiroot._input.definition import Definition, define, require_modest
+from multiroot._input.definition import define, require_modest
 from multiroot._input.grid import Grid, lay_grid, read_span
 from multiroot._input.settings import DERIVATIVES, Settings, entry, gather, is_list, merge
 from multiroot._messages import naming
-
-__all__ = ["Definition", "Grid", "Problem"]
 
 Value = str | SupportsFloat | SupportsComplex
 

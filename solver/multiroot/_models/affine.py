@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import reduce
 from typing import NamedTuple
 
@@ -11,7 +11,15 @@ from flint import acb, ctx
 from multiroot._errors import InputError
 from multiroot._expressions.constants import ball
 from multiroot._expressions.spelling import spelt
-from multiroot._expressions.tree import TIME, Coefficient, Expression, Operation, leaves, varies
+from multiroot._expressions.tree import (
+    TIME,
+    Coefficient,
+    Expression,
+    Operation,
+    leaves,
+    varies,
+    with_constants_gathered,
+)
 from multiroot._limits import MAX_FORCING_TERMS
 from multiroot._messages import quoted
 from multiroot._models.exponentials import Term, ZeroTest
@@ -49,7 +57,7 @@ class Reader:
             return self._sum([], [Term(ball(tree, ctx.prec), 0, acb(0))])
         if tree.operator == "^":
             return self._power(tree)
-        parts = [self.read(operand) for operand in _with_constants_gathered(tree)]
+        parts = [self.read(operand) for operand in with_constants_gathered(tree)]
         if tree.operator == "+":
             weights = [item for part in parts for item in part.weights.items()]
             return self._sum(weights, [term for part in parts for term in part.forcing])
@@ -129,15 +137,6 @@ def whole_number(value: acb) -> int | None:
     """The integer that `value` is exactly, if any."""
     whole = value.real.unique_fmpz() if value.is_exact() and value.imag.is_zero() else None
     return None if whole is None else int(whole)
-
-
-def _with_constants_gathered(tree: Operation) -> Sequence[Expression]:
-    """The operands, with the constants of a sum or a product as one, to be evaluated together."""
-    constants: list[Expression] = []
-    others: list[Expression] = []
-    for operand in tree.operands:
-        (others if varies(operand) else constants).append(operand)
-    return [Operation(tree.operator, tuple(constants)), *others] if constants[1:] else tree.operands
 
 
 def _is_constant(term: Term) -> bool:

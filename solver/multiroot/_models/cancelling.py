@@ -14,7 +14,7 @@ import numpy as np
 from flint import arb
 
 from multiroot._arrays import Array, Floats, magnitude, objects
-from multiroot._balls import from_fraction, working_bits
+from multiroot._balls import working_bits
 from multiroot._models.exponentials import ExponentialSum
 from multiroot._models.patches import BallPatch, Expansion
 from multiroot._times import Interval
@@ -40,13 +40,13 @@ class CancellingPatch(BallPatch):
             len({(id(rate), k) for _, power, rate in row for k in range(power + 1)})
             for row in form.terms
         )
-        self._growth = 2 * form.fastest * abs(from_fraction(interval.span))
+        self._fastest = form.fastest
 
     def expansion(self, starts: Floats, lengths: Floats, terms: int) -> Expansion:
         series, remainder = super().expansion(starts, lengths, terms)
         first = series if terms >= self._order else self._terms(starts, lengths, self._order)
         with working_bits(self._bits):
-            growth, tail = objects(self._growth * h for h in lengths.tolist()), arb(0)
+            growth, tail = 2 * abs(self._steps(lengths)) * self._fastest, arb(0)
             for k, term in enumerate([self.sample(self.interval.at(starts)).value, *first]):
                 if k < self._order:
                     # From its n-th term on, the series of exp(x) is at most exp(x) x^n / n!.

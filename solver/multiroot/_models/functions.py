@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from fractions import Fraction
 from typing import Any
 
 from flint import acb, ctx
 
 from multiroot._expressions.constants import ball, call
+from multiroot._expressions.folding import ONE
 from multiroot._expressions.tree import (
     Coefficient,
     Expression,
     Leaf,
-    Number,
     Operation,
     apply,
     evaluate,
@@ -63,7 +62,7 @@ def without_false_poles(tree: Expression) -> Expression:
     (y_0 + tan(t))/(1 - y_0 tan(t)) is smooth at pi/2, but cannot be evaluated there as it stands.
     """
     top, bottom = _over_cosines(tree)
-    return Operation("/", (top, _times(Number(Fraction(1)), bottom))) if bottom else top
+    return Operation("/", (top, _times(ONE, bottom))) if bottom else top
 
 
 def _over_cosines(tree: Expression) -> tuple[Expression, Counter[Expression]]:

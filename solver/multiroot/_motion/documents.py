@@ -10,6 +10,7 @@ import sympy
 
 from multiroot._expressions.tree import Parameter
 from multiroot._input.problem import Problem
+from multiroot._messages import blanked
 from multiroot._motion.notation import Latex, Python, Text, full_name, wrapped
 from multiroot._motion.numeric import initial_values, to_double
 from multiroot._motion.quantities import Equation
@@ -47,7 +48,7 @@ def text(system: System, problem: Problem) -> str:
             head = "\n    ".join(wrapped(printer, left.as_ordered_terms(), _WIDTH))
             yield f"{head} = " + "\n    ".join(wrapped(printer, terms, _WIDTH))
 
-    title = "".join(c if c.isprintable() else " " for c in problem.title or "")
+    title = blanked(problem.title or "")
     blocks = [[f"# {title}"] if title else [], list(lines(_motion(system)))]
     for heading, equations in ("where", _definitions(system)), ("with", _values(system, problem)):
         blocks.append([heading, *lines(equations)] if equations else [])

@@ -5,12 +5,9 @@ Taking it out keeps the equations short: the goldfish model has no other term.
 
 from __future__ import annotations
 
-from fractions import Fraction
-
-from multiroot._expressions.tree import Coefficient, Expression, Number, Operation, varies
-from multiroot._input.problem import Definition
-
-ZERO = Number(Fraction(0))
+from multiroot._expressions.folding import ONE, ZERO
+from multiroot._expressions.tree import Coefficient, Expression, Operation, varies
+from multiroot._input.definition import Definition
 
 
 def split_drift(definition: Definition) -> tuple[Expression, tuple[Expression, ...]]:
@@ -28,7 +25,7 @@ def split_drift(definition: Definition) -> tuple[Expression, tuple[Expression, .
 def _split(law: Expression, velocity: Coefficient) -> tuple[Expression, Expression]:
     """A constant `rate` and a `rest` such that law = rate * velocity + rest."""
     if law == velocity:
-        return Number(Fraction(1)), ZERO
+        return ONE, ZERO
     if not isinstance(law, Operation):
         return ZERO, law
     operator, operands = law

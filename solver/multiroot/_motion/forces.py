@@ -8,9 +8,16 @@ from typing import Any
 
 from flint import acb, acb_mat, acb_poly, acb_series, arb
 
-from multiroot._expressions.constants import enclosure
-from multiroot._expressions.tree import Coefficient, Expression, Operation, evaluate, varies
-from multiroot._input.problem import Definition
+from multiroot._expressions.constants import call, enclosure
+from multiroot._expressions.tree import (
+    Coefficient,
+    Expression,
+    Operation,
+    evaluate,
+    varies,
+    with_constants_gathered,
+)
+from multiroot._input.definition import Definition
 from multiroot._motion import formulas
 
 
@@ -43,7 +50,7 @@ class Forces:
                 return y[node.n][node.derivative] * math.factorial(node.derivative)
             return node if isinstance(node, acb) else t
 
-        rates = [evaluate(law, leaf, _call) for law in self._laws]
+        rates = [evaluate(law, leaf, call) for law in self._laws]
         if self._needs_c:
             c = (leaf(Coefficient(j, self._order)) for j in self._driven)
             rates = [rate - c_j for rate, c_j in zip(rates, c, strict=True)]
@@ -75,15 +82,7 @@ def _folded(law: Expression) -> Any:
         return enclosure(law)
     if not isinstance(law, Operation):
         return law
-    operands = law.operands
-    constants = tuple(operand for operand in operands if not varies(operand))
-    if law.operator in ("+", "*") and constants:
-        operands = (Operation(law.operator, constants), *filter(varies, operands))
-    return Operation(law.operator, tuple(map(_folded, operands)))
-
-
-def _call(name: str, argument: acb) -> Any:
-    return getattr(argument, name)()
+    return Operation(law.operator, tuple(map(_folded, with_constants_gathered(law))))
 
 
 def _binomial(top: int, count: int) -> arb:

@@ -16,17 +16,19 @@ import numpy as np
 from flint import acb, arb
 from numpy.typing import ArrayLike, NDArray
 
+from multiroot._arrays import DOUBLE
 from multiroot._balls import working_bits
 from multiroot._errors import CollisionError, InputError, SingularityError
 from multiroot._expressions.constants import DEEPEST_CANCELLATION_BITS, ball
+from multiroot._expressions.folding import ZERO
 from multiroot._expressions.tree import Expression
-from multiroot._input.problem import Definition, Problem, require_problem
+from multiroot._input.definition import Definition
+from multiroot._input.problem import Problem, require_problem
 from multiroot._messages import naming
 from multiroot._motion import formulas
-from multiroot._motion.drift import ZERO, split_drift
+from multiroot._motion.drift import split_drift
 from multiroot._motion.forces import Forces
 
-DOUBLE_BITS = 53
 FIRST_BITS = 128  # two machine words: fewer bits are no faster
 UNDERFLOW = arb(2) ** -1075  # a smaller error cannot show in a double
 
@@ -112,7 +114,7 @@ class RightHandSide:
                     self._by_precision[bits] = Forces(self._definition, self._laws)
                 enclose = self._by_precision[bits]
                 forces = enclose(enclose.t0 + t if since_start else acb(t), balls)
-                allowed = max(force.abs_lower() for force in forces) / 2**DOUBLE_BITS + UNDERFLOW
+                allowed = max(force.abs_lower() for force in forces) / 2**DOUBLE + UNDERFLOW
                 if all(force.rad() < allowed for force in forces):
                     return [complex(force) for force in forces]
             bits *= 2
@@ -127,7 +129,7 @@ def initial_values(definition: Definition) -> tuple[float, list[complex]]:
 
 def to_double(constant: Expression, key: str) -> complex:
     """The nearest complex double. `key` names the constant if there is none."""
-    exact = ball(constant, 2 * DOUBLE_BITS)
+    exact = ball(constant, 2 * DOUBLE)
     value = complex(exact)
     if not cmath.isfinite(value) or (value == 0 and exact != 0):
         raise InputError(

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import sympy
 
 from multiroot._errors import InputError
-from multiroot._input.problem import Definition
+from multiroot._input.definition import Definition
 from multiroot._motion import formulas, shapes
 from multiroot._motion.vocabulary import M1, Name, Vocabulary
 

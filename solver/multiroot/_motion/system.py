@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import sympy
 
 from multiroot._expressions.tree import Parameter
-from multiroot._input.problem import Definition
+from multiroot._input.definition import Definition
 from multiroot._motion import formulas, shapes
 from multiroot._motion.drift import split_drift
 from multiroot._motion.quantities import Equation, Quantities

@@ -22,7 +22,7 @@ from multiroot._expressions.tree import (
     Number,
     Operation,
     Parameter,
-    evaluate,
+    apply,
 )
 
 
@@ -91,10 +91,10 @@ def exact_value(constant: Expression) -> Any:
 def _convert(expression: Expression, leaf: Callable[[Leaf], Any]) -> Any:
     if not isinstance(expression, Operation):
         return leaf(expression)
-    operands = tuple(_convert(operand, leaf) for operand in expression.operands)
+    operands = [_convert(operand, leaf) for operand in expression.operands]
     if expression.operator == "^":
         return _power(*operands)
-    return evaluate(Operation(expression.operator, operands), lambda value: value, _call)
+    return apply(expression.operator, operands, _call)
 
 
 def _power(base: Any, exponent: Any) -> Any:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from multiroot._errors import InputError
-from multiroot._input.problem import Definition
+from multiroot._input.definition import Definition
 
 # Step 5 takes D^2 operations on numbers of about 20 D bits: half a minute a row at this degree,
 # and over an hour at 1000.

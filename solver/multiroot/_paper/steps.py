@@ -16,15 +16,13 @@ from flint import acb, arb
 
 from multiroot._balls import BITS_PER_DIGIT, from_fraction, working_bits
 from multiroot._errors import AccuracyError
-from multiroot._input.problem import Definition
+from multiroot._input.definition import Definition
 from multiroot._models.closed_form import closed_form
 from multiroot._paper.context import MP, binary_scale, from_ball, to_ball
 from multiroot._paper.polynomials import derivative_polynomial, remaining_coefficients
 from multiroot._paper.precision import GUARD_BITS, Bits, plan
 from multiroot._paper.roots import UnresolvedError, all_roots, grouped, root_near
-from multiroot._paper.scope import multiple_body, require_paper_problem
-
-__all__ = ["driven_coefficients", "literal_positions", "require_paper_problem"]
+from multiroot._paper.scope import multiple_body
 
 _closed_form = lru_cache(maxsize=8)(closed_form)
 

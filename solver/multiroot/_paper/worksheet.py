@@ -7,6 +7,7 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
+from multiroot._messages import blanked
 from multiroot._paper.numerals import factor_text, leading_place, parts_text, real_text, signed
 from multiroot._paper.scope import MAX_PAPER_DEGREE, multiple_body
 
@@ -164,8 +165,8 @@ def _prose(text: str) -> list[str]:
 
 
 def _plain(text: str) -> str:
-    """A user's text on one line, with nothing that a terminal would obey."""
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    """A user's text, printable and with single spaces."""
+    return " ".join(blanked(text).split())
 
 
 def _table(rows: Iterable[Row], place: int | None = None) -> list[str]:

@@ -17,7 +17,7 @@ from itertools import count
 
 import numpy as np
 
-from multiroot._arrays import Indices, converted, magnitude, working_precision
+from multiroot._arrays import BALLS, Indices, converted, magnitude, working_precision
 from multiroot._period.spectrum import Spectrum
 from multiroot._times import shortened
 from multiroot._tracking.path import Path
@@ -63,7 +63,7 @@ def find_cycle(path: Path, spectrum: Spectrum) -> Cycle | None:
     waited = Fraction(0)
     while waited + spectrum.period < path.distance(path.end):
         path.track_to(path.start + path.direction * waited)
-        with working_precision(128):
+        with working_precision(BALLS):
             tracker = replace(path.tracker, drift=spectrum.drift(waited))
         try:
             return _close(

@@ -42,9 +42,7 @@ class Side:
         self.cycle = cycle
         self._solver = solver
         multiplicities = solver.engine.definition.multiplicities
-        width = len(multiplicities) * (1 + solver.goal.velocities) + solver.goal.coefficients * sum(
-            multiplicities
-        )
+        width = sum(solver.goal.widths(multiplicities))
         weight = 1 + (solver.goal.digits or 0) // 2
         self.chunk_size = 1 if solver.restate else max(1, CHUNK_NUMBERS // (width * weight))
         self._batch_size = max(16, BATCH_ENTRIES // max(len(multiplicities) ** 2, width))

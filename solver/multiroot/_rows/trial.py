@@ -48,6 +48,11 @@ class Goal(NamedTuple):
             return POSITION_TOLERANCE, VELOCITY_TOLERANCE
         return (arb(10) ** -self.digits,) * 2
 
+    def widths(self, multiplicities: tuple[int, ...]) -> list[int]:
+        """The numbers in a row, for each of its arrays."""
+        bodies, degree = len(multiplicities), sum(multiplicities)
+        return [bodies] * (1 + self.velocities) + [degree] * self.coefficients
+
 
 class Trial(NamedTuple):
     """Rows, with one column for each time.

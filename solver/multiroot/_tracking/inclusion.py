@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 
 from multiroot._arrays import Array, Floats, Indices, apply, centre, floats, magnitude, ratio
 from multiroot._models.patches import Patch
+from multiroot._polynomials import nearness
 from multiroot._tracking.jacobian import Jacobian, System
 
 # u is this many times what it must hold. It allows the longest steps, to within a few per cent.
@@ -104,9 +105,9 @@ def blur_at(system: System, nodes: Nodes, drift: Array | None = None) -> Floats:
     return enclose(jacobian, _slack(jacobian, 2 * nodes.error, drift))[1]
 
 
-def still_load(system: System, x: Array, travel: Array) -> Floats:
-    """About the load of steps in which the bodies go so far from `x`, if it grew in proportion."""
-    crowding = floats(apply(system.linearise(x).nearness, travel * system.weights))
+def still_load(system: System, apart: Array, travel: Array) -> Floats:
+    """About the load of steps in which bodies so far `apart` go so far, if it grew linearly."""
+    crowding = floats(apply(nearness(apart), travel * system.weights))
     result: Floats = np.minimum(crowding.max(axis=0) * (INFLATION / LARGEST_CROWDING), 1e300)
     return result
 

@@ -22,7 +22,6 @@ from multiroot._arrays import (
     Array,
     Floats,
     apply,
-    diagonal,
     filled,
     floats,
     inverses,
@@ -30,7 +29,7 @@ from multiroot._arrays import (
     magnitude,
 )
 from multiroot._balls import working_bits
-from multiroot._polynomials import differences, expand, partial_values, separations
+from multiroot._polynomials import differences, expand, nearness, partial_values, separations
 
 
 @dataclass(frozen=True)
@@ -78,10 +77,7 @@ class Jacobian:
 
     @cached_property
     def nearness(self) -> Array:
-        """The reciprocal distances between bodies, with zero on the diagonal."""
-        result: Array = 1 / magnitude(self._differences)
-        diagonal(result)[:] *= 0
-        return result
+        return nearness(self._differences)
 
     @cached_property
     def curvature(self) -> Array:

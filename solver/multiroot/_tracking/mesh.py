@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from multiroot._arrays import Array, Floats, Indices
+from multiroot._arrays import Array, Floats, Indices, joined
 from multiroot._models.patches import Patch
 from multiroot._tracking import inclusion
 from multiroot._tracking.inclusion import Nodes
@@ -103,18 +103,12 @@ class Mesher:
         starts[inner] = np.arange(len(nodes.offsets), len(nodes.offsets) + len(inner))
         ends = np.concatenate([starts[1:], right[-1:]])
         ends[last] = right
-        return (
-            Nodes(*(np.concatenate(pair, axis=-1) for pair in zip(nodes, new, strict=True))),
-            starts,
-            ends,
-        )
+        return Nodes(*joined([nodes, new])), starts, ends
 
     def _window(
         self, nodes: Nodes, done: list[tuple[Indices, Indices, Array, Floats]], horizon: float
     ) -> Window | None:
-        left, right, radius, load = (
-            np.concatenate(part, axis=-1) for part in zip(*done, strict=True)
-        )
+        left, right, radius, load = joined(done)
         starts = nodes.offsets[left]
         order = starts.argsort(kind="stable")[: np.count_nonzero(starts < horizon)]
         if not len(order):

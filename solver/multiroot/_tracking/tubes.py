@@ -9,7 +9,7 @@ the change in the distances, but each takes milliseconds.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -18,7 +18,7 @@ import numpy as np
 from flint import acb_poly, arb
 from numpy.typing import NDArray
 
-from multiroot._arrays import Array, Floats, apply, centre, least, magnitude, objects, ratio
+from multiroot._arrays import Array, Floats, apply, centre, joined, least, magnitude, objects, ratio
 from multiroot._balls import from_fraction, log2, working_bits
 from multiroot._models.patches import Patch
 from multiroot._polynomials import differences
@@ -125,8 +125,8 @@ class Borer:
             pays &= length > SHORTEST_STEP
         if not steps:
             return None, False
-        nodes = Nodes(*_joined([first, *(step.end for step in steps)]))
-        radius, loads, axes = _joined([step[1:] for step in steps])
+        nodes = Nodes(*joined([first, *(step.end for step in steps)]))
+        radius, loads, axes = joined([step[1:] for step in steps])
         return Tube(self.patch.interval, self.bits, 0, nodes, radius, loads, axes), pays
 
     def _try(self, node: Nodes, ends: Floats) -> tuple[_Step | None, float]:
@@ -149,7 +149,7 @@ class Borer:
         gentle = (ratio(change, least(apart)) < STRAIN).all(axis=(0, 1))
         proved = gentle & (load < 1) & Discs(start, radius).hold(node.x, node.error)
 
-        spared = inclusion.still_load(system, node.x, travel)
+        spared = inclusion.still_load(system, apart, travel)
         for k in np.flatnonzero(proved)[:, None]:
             discs = Discs(values(axis, lengths[k]), radius[:, k])
             sample = self.patch.sample(self.patch.interval.at(ends[k]))
@@ -166,7 +166,3 @@ class Borer:
         terms += [term / longest**power for power, term in enumerate(series, 1)]
         y = objects(map(acb_poly, np.hstack(terms).tolist()))[:, None]
         return y, remainder * (lengths / longest) ** (degree + 1)
-
-
-def _joined(parts: Sequence[tuple[Array, ...]]) -> list[Array]:
-    return [np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)]

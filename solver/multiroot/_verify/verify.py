@@ -11,12 +11,13 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from multiroot._arrays import DOUBLE
 from multiroot._effort import MAX_STEPS
 from multiroot._errors import InputError
 from multiroot._expressions.constants import fraction
 from multiroot._extras import require
 from multiroot._input.problem import Problem, Value, require_problem
-from multiroot._motion.numeric import DOUBLE_BITS, RightHandSide
+from multiroot._motion.numeric import RightHandSide
 from multiroot._solve import stream
 from multiroot._verify.comparison import against_integrator, relative_differences
 from multiroot._verify.integration import integrate
@@ -97,10 +98,10 @@ def verify(
 
 def _elapsed(problem: Problem, times: Iterable[Value] | None) -> NDArray[np.float64]:
     """The times less t0, rounded after the subtraction so that a far t0 costs no accuracy."""
-    t0 = fraction(problem._definition.t0, DOUBLE_BITS)
+    t0 = fraction(problem._definition.t0, DOUBLE)
     if times is not None:
-        return np.array([float(time - t0) for time in problem._times(times, DOUBLE_BITS)])
-    grid = problem._grid(DOUBLE_BITS)
+        return np.array([float(time - t0) for time in problem._times(times, DOUBLE)])
+    grid = problem._grid(DOUBLE)
     before_last = float(grid.start - t0) + float(grid.step) * np.arange(grid.count - 1)
     return np.append(before_last, float(grid.last - t0))
 
