@@ -4,36 +4,26 @@ import random
 from fractions import Fraction
 
 import mpmath
-import numpy as np
 import pytest
 from flint import acb
 
 import multiroot
 from multiroot._paper import polynomials
 from multiroot._paper.steps import literal_positions
-from tests.commandline import CASES, run, table
+from tests.commandline import CASES, run
+from tests.references import miss, reference
 
 OUTSIDE = {"several-multiple-roots", "other-coefficients", "high-multiplicity"}
 INSIDE = sorted(path.stem for path in CASES.glob("*.csv") if path.stem not in OUTSIDE)
 
 
-def difference(x, expected):
-    """The largest error of a row, relative to the row's largest entry."""
-    return (np.abs(x - expected).max(axis=1) / np.abs(expected).max(axis=1)).max()
-
-
-def exact_rows(rows, bodies):
-    columns = range(1, bodies + 1)
-    return np.array([[mpmath.mpc(r[f"x{n}_re"], r[f"x{n}_im"]) for n in columns] for r in rows])
-
-
 @pytest.mark.parametrize("name", INSIDE)
 def test_reference_trajectory_to_30_digits(name):
     problem = multiroot.load(CASES / f"{name}.toml")
-    rows = table((CASES / f"{name}.csv").read_text())[:3]
-    solution = multiroot.solve(problem, [row["t"] for row in rows], digits=30, method="paper")
+    times, x = reference(name)
+    solution = multiroot.solve(problem, times[:3], digits=30, method="paper")
     with mpmath.workdps(50):
-        assert difference(solution.x, exact_rows(rows, len(problem.multiplicities))) < 1e-29
+        assert miss(solution.x, x[:3]) < 1e-29
     assert solution.log10_error.max() < -29
 
 
@@ -59,8 +49,8 @@ def test_the_two_methods_agree_on_random_problems(seed):
         samples=4,
     )
     fast, paper = (multiroot.solve(problem, velocities=True, method=m) for m in ("fast", "paper"))
-    assert difference(paper.x, fast.x) < 2e-12
-    assert difference(paper.xdot, fast.xdot) < 2e-10
+    assert miss(paper.x, fast.x) < 2e-12
+    assert miss(paper.xdot, fast.xdot) < 2e-10
 
 
 def test_the_two_methods_agree_at_300_digits_and_a_far_time():
@@ -69,7 +59,7 @@ def test_the_two_methods_agree_at_300_digits_and_a_far_time():
         multiroot.solve(problem, ["1e12 + 1/3"], digits=300, method=m) for m in ("fast", "paper")
     )
     with mpmath.workdps(320):
-        assert difference(paper.x, fast.x) < mpmath.mpf("2e-299")
+        assert miss(paper.x, fast.x) < mpmath.mpf("2e-299")
 
 
 def test_the_two_methods_agree_in_the_middle_of_a_hairline_miss():
@@ -79,8 +69,8 @@ def test_the_two_methods_agree_in_the_middle_of_a_hairline_miss():
         for method in ("fast", "paper")
     )
     assert abs(fast.x[0, 0] - fast.x[0, 1]) < 1e-14
-    assert difference(paper.x, fast.x) < 2e-12
-    assert difference(paper.xdot, fast.xdot) < 2e-10
+    assert miss(paper.x, fast.x) < 2e-12
+    assert miss(paper.xdot, fast.xdot) < 2e-10
 
 
 def at_rest(x, **keywords):
@@ -116,7 +106,7 @@ def test_the_callers_precision_is_left_alone():
     with mpmath.workdps(5):
         paper = multiroot.solve(multiroot.load("example-3.1.3"), [1], method="paper")
         assert mpmath.mp.dps == 5
-    assert difference(paper.x, multiroot.solve(multiroot.load("example-3.1.3"), [1]).x) < 2e-12
+    assert miss(paper.x, multiroot.solve(multiroot.load("example-3.1.3"), [1]).x) < 2e-12
 
 
 @pytest.mark.parametrize(

@@ -103,7 +103,7 @@ def _answer(
             digits=case.digits,
             max_precision=max_precision,
         )
-    except (multiroot.SingularityError, multiroot.AccuracyError) as failure:
+    except multiroot.IncompleteError as failure:
         return failure.partial, failure
     except multiroot.InputError as failure:
         return None, failure

@@ -126,7 +126,7 @@ def _bodies(random: Random, size: int) -> Bodies:
         "anywhere": [random.randrange(size)],
         "several": random.sample(range(size), random.randint(min(2, size), size)),
     }
-    # multiroot's steps shorten in proportion to the second largest multiplicity.
+    # Several heavy bodies take seconds, or minutes if other coefficients are driven.
     for rank, place in enumerate(places[kind]):
         ceilings = [2, 2, 4, 30] if rank else [4, 4, 30, 5000]
         multiplicities[place] += round(random.choice(ceilings) ** random.random())
