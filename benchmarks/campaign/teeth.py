@@ -11,7 +11,7 @@ from unittest import mock
 
 import numpy as np
 
-from multiroot._arrays import magnitude
+from multiroot._arithmetic.arrays import magnitude
 from multiroot._tracking import inclusion
 from multiroot._tracking.inclusion import Nodes, Verdict
 

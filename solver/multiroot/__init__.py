@@ -7,7 +7,7 @@ dynamical systems". Start with `load` and `solve`.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from multiroot._errors import (
+from multiroot._base.errors import (
     AccuracyError,
     CollisionError,
     IncompleteError,
@@ -18,48 +18,48 @@ from multiroot._errors import (
 )
 
 if TYPE_CHECKING:
-    from multiroot._figures.plot import plot
-    from multiroot._input.load import load
-    from multiroot._input.presets import preset_text, presets
-    from multiroot._input.problem import Problem
+    from multiroot._base.solution import Approach, Report, Solution
     from multiroot._models.protocol import Model
-    from multiroot._motion.equations import equations
-    from multiroot._motion.numeric import RightHandSide, right_hand_side
-    from multiroot._paper.explain import explain
-    from multiroot._paper.explanation import Explanation
-    from multiroot._period.period import period
-    from multiroot._period.periods import Periods
-    from multiroot._solution import Approach, Report, Solution
-    from multiroot._solve import solve, stream
-    from multiroot._stream import Stream
-    from multiroot._verify.verification import Verification
-    from multiroot._verify.verify import verify
+    from multiroot._problem.load import load
+    from multiroot._problem.presets import preset_text, presets
+    from multiroot._problem.problem import Problem
+    from multiroot._questions.equations.equations import equations
+    from multiroot._questions.equations.numeric import RightHandSide, right_hand_side
+    from multiroot._questions.explain.explain import explain
+    from multiroot._questions.explain.explanation import Explanation
+    from multiroot._questions.period.period import period
+    from multiroot._questions.period.periods import Periods
+    from multiroot._questions.plot.plot import plot
+    from multiroot._questions.solve import solve, stream
+    from multiroot._questions.verify.verification import Verification
+    from multiroot._questions.verify.verify import verify
+    from multiroot._rows.stream import Stream
 
 __version__ = "0.1.0"
 
 # Each name is imported on first use, so that a command loads only the code that it runs.
 _HOMES = {
-    "Problem": "_input.problem",
-    "load": "_input.load",
-    "presets": "_input.presets",
-    "preset_text": "_input.presets",
+    "Problem": "_problem.problem",
+    "load": "_problem.load",
+    "presets": "_problem.presets",
+    "preset_text": "_problem.presets",
     "Model": "_models.protocol",
-    "Solution": "_solution",
-    "Report": "_solution",
-    "Approach": "_solution",
-    "solve": "_solve",
-    "stream": "_solve",
-    "Stream": "_stream",
-    "period": "_period.period",
-    "Periods": "_period.periods",
-    "equations": "_motion.equations",
-    "right_hand_side": "_motion.numeric",
-    "RightHandSide": "_motion.numeric",
-    "explain": "_paper.explain",
-    "Explanation": "_paper.explanation",
-    "plot": "_figures.plot",
-    "verify": "_verify.verify",
-    "Verification": "_verify.verification",
+    "Solution": "_base.solution",
+    "Report": "_base.solution",
+    "Approach": "_base.solution",
+    "solve": "_questions.solve",
+    "stream": "_questions.solve",
+    "Stream": "_rows.stream",
+    "period": "_questions.period.period",
+    "Periods": "_questions.period.periods",
+    "equations": "_questions.equations.equations",
+    "right_hand_side": "_questions.equations.numeric",
+    "RightHandSide": "_questions.equations.numeric",
+    "explain": "_questions.explain.explain",
+    "Explanation": "_questions.explain.explanation",
+    "plot": "_questions.plot.plot",
+    "verify": "_questions.verify.verify",
+    "Verification": "_questions.verify.verification",
 }
 
 __all__ = [

@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 from flint import acb, ctx
 
-from multiroot._errors import InputError
-from multiroot._expressions.constants import ball
-from multiroot._expressions.spelling import spelt
-from multiroot._expressions.tree import (
+from multiroot._base.errors import InputError
+from multiroot._base.messages import quoted
+from multiroot._models.exponentials import Term, ZeroTest
+from multiroot._problem.expressions.constants import ball
+from multiroot._problem.expressions.spelling import spelt
+from multiroot._problem.expressions.tree import (
     TIME,
     Coefficient,
     Expression,
@@ -20,9 +22,7 @@ from multiroot._expressions.tree import (
     varies,
     with_constants_gathered,
 )
-from multiroot._limits import MAX_FORCING_TERMS
-from multiroot._messages import quoted
-from multiroot._models.exponentials import Term, ZeroTest
+from multiroot._problem.limits import MAX_FORCING_TERMS
 
 # f(u) = sum of weight * exp(factor * u), as pairs (weight, factor).
 EXPONENTIAL_FORMS: dict[str, list[tuple[complex, complex]]] = {

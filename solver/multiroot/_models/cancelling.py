@@ -13,11 +13,11 @@ import math
 import numpy as np
 from flint import arb
 
-from multiroot._arrays import Array, Floats, magnitude, objects
-from multiroot._balls import working_bits
+from multiroot._arithmetic.arrays import Array, Floats, magnitude, objects
+from multiroot._arithmetic.balls import working_bits
+from multiroot._arithmetic.times import Interval
 from multiroot._models.exponentials import ExponentialSum
 from multiroot._models.patches import BallPatch, Expansion
-from multiroot._times import Interval
 
 # Rates are nearly equal if they differ by less than this part of the largest.
 NEARNESS = 1e-3

@@ -1,22 +1,18 @@
-"""The paper's steps 1 and 2: from the initial x to the initial y, and on to y(t) in closed form."""
+"""The paper's step 2: from the initial y to y(t) in closed form."""
 
 from __future__ import annotations
 
-import math
+from flint import ctx
 
-from flint import acb, acb_series, ctx
-
-from multiroot._arrays import objects
-from multiroot._balls import working_bits
-from multiroot._errors import InputError
-from multiroot._expressions.constants import ball
-from multiroot._input.definition import Definition
-from multiroot._limits import MAX_DRIVEN_INDEX
+from multiroot._arithmetic.balls import working_bits
+from multiroot._base.errors import InputError
 from multiroot._models.eigenvalues import UndecidedError
+from multiroot._models.initial import initial_coefficients
 from multiroot._models.linear import LinearModel
 from multiroot._models.protocol import ClosedForm
 from multiroot._models.supplied import CheckedForm, SolutionModel
-from multiroot._polynomials import expand
+from multiroot._problem.definition import Definition
+from multiroot._problem.expressions.constants import ball
 
 GUARD_BITS = 96
 
@@ -27,19 +23,6 @@ DECISIVE_BITS = 4096
 
 # The extra precisions at which a linear model is tried, in turn.
 _ATTEMPTS = (GUARD_BITS, 512, DECISIVE_BITS, 4 * DECISIVE_BITS, 16 * DECISIVE_BITS)
-
-
-def initial_coefficients(definition: Definition) -> list[list[acb]]:
-    """At [k][j], the k-th derivative of the j-th driven coefficient at t0."""
-    if definition.driven[-1] > MAX_DRIVEN_INDEX:
-        raise InputError(f"model: a driven coefficient is past the limit of y{MAX_DRIVEN_INDEX}")
-    order = len(definition.initial)
-    motion = objects(
-        acb_series([ball(v, ctx.prec) / math.factorial(k) for k, v in enumerate(body)], prec=order)
-        for body in zip(*definition.initial, strict=True)
-    )
-    y = expand(motion[:, None], definition.multiplicities, definition.driven[-1] + 1)[:, 0]
-    return [[y[n][k] * math.factorial(k) for n in definition.driven] for k in range(order)]
 
 
 def closed_form(definition: Definition, bits: int) -> ClosedForm:

@@ -6,17 +6,18 @@ from fractions import Fraction
 
 from flint import acb, arb
 
-from multiroot._arrays import DOUBLE, Array, objects
-from multiroot._balls import from_fraction, log2, to_fraction, whole_words, working_bits
-from multiroot._input.definition import Definition
+from multiroot._arithmetic.arrays import DOUBLE, Array, objects
+from multiroot._arithmetic.balls import from_fraction, log2, to_fraction, whole_words, working_bits
+from multiroot._arithmetic.times import Interval, shortened
 from multiroot._models.cancelling import CancellingPatch, cancels
 from multiroot._models.closed_form import closed_form
 from multiroot._models.exponentials import ExponentialSum
-from multiroot._models.patches import BallPatch, Patch, RoundedPatch, taylor
+from multiroot._models.patches import BallPatch, Patch, RoundedPatch
 from multiroot._models.protocol import ClosedForm
+from multiroot._models.series import taylor
 from multiroot._models.supplied import CheckedForm
 from multiroot._models.vectorised import ExponentialPatch
-from multiroot._times import Interval, shortened
+from multiroot._problem.definition import Definition
 
 # The least precision of a closed form. Doubles take their phases from it, and need twice their own.
 LEAST_BITS = 192

@@ -8,9 +8,10 @@ from typing import Any
 
 from flint import acb, ctx
 
-from multiroot._expressions.constants import ball, call
-from multiroot._expressions.folding import ONE
-from multiroot._expressions.tree import (
+from multiroot._models.affine import whole_number
+from multiroot._problem.expressions.constants import ball, call
+from multiroot._problem.expressions.folding import ONE
+from multiroot._problem.expressions.tree import (
     Coefficient,
     Expression,
     Leaf,
@@ -19,7 +20,6 @@ from multiroot._expressions.tree import (
     evaluate,
     varies,
 )
-from multiroot._models.affine import whole_number
 
 Values = Mapping[Leaf, Any]
 

@@ -15,11 +15,11 @@ from dataclasses import dataclass
 
 from flint import acb, acb_mat, acb_poly, acb_series
 
-from multiroot._expressions.tree import Expression
-from multiroot._messages import naming
+from multiroot._base.messages import naming
 from multiroot._models.affine import Affine, Reader
 from multiroot._models.eigenvalues import eigenvalues
 from multiroot._models.exponentials import ExponentialSum, Term, ZeroTest
+from multiroot._problem.expressions.tree import Expression
 
 Equations = dict[int, Affine]
 

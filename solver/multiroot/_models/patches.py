@@ -6,14 +6,22 @@ from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from flint import acb, acb_series, arb
+from flint import acb, arb
 
-from multiroot._arrays import ROUNDING, UNDERFLOW, Array, Floats, floats, magnitude, objects, radii
-from multiroot._balls import from_fraction, working_bits
+from multiroot._arithmetic.arrays import (
+    ROUNDING,
+    UNDERFLOW,
+    Array,
+    Floats,
+    floats,
+    magnitude,
+    objects,
+    radii,
+)
+from multiroot._arithmetic.balls import from_fraction, working_bits
+from multiroot._arithmetic.times import Instants, Interval
 from multiroot._models.protocol import ClosedForm
-from multiroot._times import Instants, Interval
-
-_NAN = acb("nan")
+from multiroot._models.series import taylor
 
 # Taylor's terms over some steps, from the first on, and a bound on the remainder.
 Expansion = tuple[Sequence[Array], Array]
@@ -95,19 +103,3 @@ def rounded(balls: Array) -> Sample:
     values = balls.astype(complex)
     errors = floats(radii(balls)) + np.where(balls == 0, 0, UNDERFLOW)
     return Sample(values, np.abs(values) + errors / ROUNDING)
-
-
-def taylor(form: ClosedForm, t: acb, length: int, count: int) -> list[list[acb]]:
-    """The first Taylor coefficients at `t` of all `count` entries of `form`; NaN at a pole."""
-    undefined = [_NAN] * length
-    try:
-        values = form(acb_series([t, 1], prec=length) if length > 1 else t)
-    except (ValueError, ZeroDivisionError):  # flint's way of saying that a divisor may vanish
-        return [undefined] * count
-    result = []
-    for value in values:
-        if not isinstance(value, acb_series):
-            result.append([acb(value)] + [acb(0)] * (length - 1))
-        else:
-            result.append([value[k] for k in range(length)] if value.prec >= length else undefined)
-    return result

@@ -9,13 +9,13 @@ from typing import Any
 
 from flint import acb, acb_series
 
-from multiroot._errors import InputError
-from multiroot._expressions.spelling import spelt
-from multiroot._expressions.tree import TIME, Coefficient, Expression, Leaf
-from multiroot._messages import quoted
+from multiroot._base.errors import InputError
+from multiroot._base.messages import quoted
 from multiroot._models.functions import bind, branch_cuts, without_false_poles
-from multiroot._models.patches import taylor
 from multiroot._models.protocol import ClosedForm
+from multiroot._models.series import taylor
+from multiroot._problem.expressions.spelling import spelt
+from multiroot._problem.expressions.tree import TIME, Coefficient, Expression, Leaf
 
 # The residual of an equation is analytic, and must vanish to this order wherever it is checked.
 CHECKED_TERMS = 12

@@ -7,11 +7,11 @@ import math
 import numpy as np
 from flint import acb
 
-from multiroot._arrays import ROUNDING, UNDERFLOW, Array, Floats, objects
-from multiroot._balls import from_fraction
+from multiroot._arithmetic.arrays import ROUNDING, UNDERFLOW, Array, Floats, objects
+from multiroot._arithmetic.balls import from_fraction
+from multiroot._arithmetic.times import HALF_BITS, Instants, Interval, leading_bits, leading_half
 from multiroot._models.exponentials import ExponentialSum
 from multiroot._models.patches import Expansion, Sample, rounded
-from multiroot._times import HALF_BITS, Instants, Interval, leading_bits, leading_half
 
 
 class ExponentialPatch:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from multiroot._arrays import (
+from multiroot._arithmetic.arrays import (
     ROUNDING,
     Array,
     Floats,
@@ -24,10 +24,10 @@ from multiroot._arrays import (
     ratio,
     working_precision,
 )
-from multiroot._engine import Engine
+from multiroot._arithmetic.times import Times, Uniform
 from multiroot._rows.output import Rows
 from multiroot._rows.trial import POSITION_TOLERANCE, VELOCITY_TOLERANCE
-from multiroot._times import Times, Uniform
+from multiroot._tracking.engine import Engine
 from multiroot._tracking.window import Window
 
 # The rows in a block. What fails in large blocks is tried in small ones, then solved row by row.

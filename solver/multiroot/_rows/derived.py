@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from flint import arb, ctx
 
-from multiroot._arrays import ROUNDING, Array, apply, holds_balls, magnitude, rounding
+from multiroot._arithmetic.arrays import ROUNDING, Array, apply, holds_balls, magnitude, rounding
+from multiroot._arithmetic.polynomials import expand
 from multiroot._models.patches import Sample
-from multiroot._polynomials import expand
 from multiroot._tracking.jacobian import System
 
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from multiroot._balls import log2
-from multiroot._engine import Engine
+from multiroot._arithmetic.balls import log2
+from multiroot._tracking.engine import Engine
 from multiroot._tracking.path import Path
 
 if TYPE_CHECKING:
-    from multiroot._period.cycle import Cycle
+    from multiroot._tracking.cycle import Cycle
 
 # A lone folded row costs about as much as tracking one radian of the fastest term. So a cycle is
 # sought if the span has more radians than rows, with the rows counted within these bounds: a short
@@ -31,8 +31,8 @@ def cycle_if_worthwhile(
     radians = span / scale if scale else Fraction(1)
     if claimed_period is None and radians <= max(FEWEST_RADIANS, min(rows, MOST_RADIANS)):
         return None
-    from multiroot._period.cycle import find_cycle
-    from multiroot._period.spectrum import spectrum
+    from multiroot._models.spectrum import spectrum
+    from multiroot._tracking.cycle import find_cycle
 
     bits = FOLDING_BITS + engine.time_bits + max(0, log2(radians))
     found = spectrum(engine.curve, engine.t0, path.direction, claimed_period, bits)

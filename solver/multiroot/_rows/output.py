@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from multiroot._arrays import DOUBLE, Array, Floats, Indices, cast, holds_balls, objects
-from multiroot._balls import to_mpmath
-from multiroot._effort import brief
-from multiroot._errors import AccuracyError
-from multiroot._times import Times
+from multiroot._arithmetic.arrays import DOUBLE, Array, Floats, Indices, cast, holds_balls, objects
+from multiroot._arithmetic.balls import brief, to_mpmath
+from multiroot._arithmetic.times import Times
+from multiroot._base.errors import AccuracyError
 
 # Below this, a double has too few digits left to keep the promise.
 SMALLEST_SIZE = 1e-309

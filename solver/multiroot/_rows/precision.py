@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from multiroot._arrays import DOUBLE, Array, Floats, Indices, cast, working_precision
-from multiroot._balls import BITS_PER_DIGIT, whole_words
-from multiroot._engine import Engine
+from multiroot._arithmetic.arrays import DOUBLE, Array, Floats, Indices, cast, working_precision
+from multiroot._arithmetic.balls import BITS_PER_DIGIT, whole_words
+from multiroot._arithmetic.times import Instants, Interval, Times
 from multiroot._rows.output import Rows, printable
 from multiroot._rows.trial import POSITION_TOLERANCE, Goal, Trial, try_rows
-from multiroot._times import Instants, Interval, Times
+from multiroot._tracking.engine import Engine
 from multiroot._tracking.window import Window
 
 # With `digits`, rows are found to this many more, so that printing may round them.

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from multiroot._arrays import Indices, objects
-from multiroot._input.problem import Problem, Value
-from multiroot._times import Listed, Times, Uniform
+from multiroot._arithmetic.arrays import Indices, objects
+from multiroot._arithmetic.times import Listed, Times, Uniform
+from multiroot._problem.problem import Problem, Value, resolved
 
 BACKWARDS = slice(None, None, -1)
 
@@ -37,7 +37,7 @@ class Schedule(NamedTuple):
 
 def on_grid(problem: Problem, t0: Fraction, bits: int) -> Schedule:
     """The problem's own times."""
-    start, step, count, last = problem._grid(bits)
+    start, step, count, last = resolved(problem).grid(bits)
     even = last == start + (count - 1) * step
     runs: list[Times] = [Uniform(start, step, range(count if even else count - 1))]
     if not even:
@@ -51,7 +51,7 @@ def as_listed(problem: Problem, times: Iterable[Value], t0: Fraction, bits: int)
     if isinstance(times, np.ndarray) and plain and np.isfinite(times).all():
         values = times
     else:
-        values = objects(problem._times(times, bits))
+        values = objects(resolved(problem).times(times, bits))
     if not len(values):
         return Schedule([])
     order = values.argsort(kind="stable")

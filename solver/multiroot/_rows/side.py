@@ -11,17 +11,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from multiroot._arrays import Indices, objects
-from multiroot._errors import AccuracyError
+from multiroot._arithmetic.arrays import Indices, objects
+from multiroot._arithmetic.times import Interval, Listed, Times
+from multiroot._base.errors import AccuracyError
 from multiroot._rows import dense
 from multiroot._rows.output import Rows, for_output
 from multiroot._rows.precision import RowSolver
-from multiroot._times import Interval, Listed, Times
 from multiroot._tracking.path import Path
 from multiroot._tracking.window import Window
 
 if TYPE_CHECKING:
-    from multiroot._period.cycle import Cycle
+    from multiroot._tracking.cycle import Cycle
 
 # The numbers in a chunk of output, and the entries of M in a batch of rows solved together.
 # The batch is meant to fit the processor's cache.

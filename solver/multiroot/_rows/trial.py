@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb
 
-from multiroot._arrays import (
+from multiroot._arithmetic.arrays import (
     Array,
     Floats,
     filled,
@@ -17,9 +17,9 @@ from multiroot._arrays import (
     ratio,
     rescaled,
 )
+from multiroot._arithmetic.times import Instants
 from multiroot._models.patches import Patch
 from multiroot._rows import derived
-from multiroot._times import Instants
 from multiroot._tracking.iteration import FROM_CHORD
 from multiroot._tracking.routes import Route
 from multiroot._tracking.window import Discs, Window

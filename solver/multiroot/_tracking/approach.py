@@ -8,11 +8,11 @@ from fractions import Fraction
 import numpy as np
 from flint import arb
 
-from multiroot._arrays import Floats, Indices, magnitude, ratio, working_precision
-from multiroot._balls import BITS_PER_DIGIT, log2, to_float
+from multiroot._arithmetic.arrays import Floats, Indices, magnitude, ratio, working_precision
+from multiroot._arithmetic.balls import BITS_PER_DIGIT, log2, to_float
+from multiroot._arithmetic.polynomials import gaps
+from multiroot._base.solution import Approach
 from multiroot._models.curve import Curve
-from multiroot._polynomials import gaps
-from multiroot._solution import Approach
 from multiroot._tracking.routes import Route
 from multiroot._tracking.window import Window
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from flint import acb_poly, acb_series, arb_poly
 
-from multiroot._arrays import Array, each, magnitude
+from multiroot._arithmetic.arrays import Array, each, magnitude
 from multiroot._models.patches import Sample
 from multiroot._tracking.routes import Route
 

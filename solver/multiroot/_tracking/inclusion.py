@@ -18,9 +18,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from multiroot._arrays import Array, Floats, Indices, apply, centre, floats, magnitude, ratio
+from multiroot._arithmetic.arrays import (
+    Array,
+    Floats,
+    Indices,
+    apply,
+    centre,
+    floats,
+    magnitude,
+    ratio,
+)
+from multiroot._arithmetic.polynomials import nearness
 from multiroot._models.patches import Patch
-from multiroot._polynomials import nearness
 from multiroot._tracking.jacobian import Jacobian, System
 
 # u is this many times what it must hold. It allows the longest steps, to within a few per cent.

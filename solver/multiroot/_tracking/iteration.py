@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import ctx
 
-from multiroot._arrays import Array, Indices, centre, holds_balls, magnitude
+from multiroot._arithmetic.arrays import Array, Indices, centre, holds_balls, magnitude
 from multiroot._models.patches import Sample
 
 # Iterations to reach the point from which each doubles the number of correct bits.

@@ -18,7 +18,7 @@ from functools import cached_property
 import numpy as np
 from flint import ctx
 
-from multiroot._arrays import (
+from multiroot._arithmetic.arrays import (
     Array,
     Floats,
     apply,
@@ -28,8 +28,14 @@ from multiroot._arrays import (
     least,
     magnitude,
 )
-from multiroot._balls import working_bits
-from multiroot._polynomials import differences, expand, nearness, partial_values, separations
+from multiroot._arithmetic.balls import working_bits
+from multiroot._arithmetic.polynomials import (
+    differences,
+    expand,
+    nearness,
+    partial_values,
+    separations,
+)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from multiroot._arrays import Array, Floats, Indices, joined
+from multiroot._arithmetic.arrays import Array, Floats, Indices, joined
 from multiroot._models.patches import Patch
 from multiroot._tracking import inclusion
 from multiroot._tracking.inclusion import Nodes

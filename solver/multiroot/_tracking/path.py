@@ -6,10 +6,10 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
-from multiroot._arrays import DOUBLE
-from multiroot._effort import BALL_COST, TUBE_COST
-from multiroot._errors import IncompleteError
+from multiroot._arithmetic.arrays import DOUBLE
+from multiroot._base.errors import IncompleteError
 from multiroot._tracking.approach import Closest
+from multiroot._tracking.effort import BALL_COST, TUBE_COST
 from multiroot._tracking.tracker import Frontier, Tracker
 from multiroot._tracking.tubes import Tube
 from multiroot._tracking.window import Window

@@ -10,7 +10,7 @@ from operator import mul
 
 import numpy as np
 
-from multiroot._arrays import (
+from multiroot._arithmetic.arrays import (
     ROUNDING,
     UNDERFLOW,
     Array,
@@ -22,9 +22,8 @@ from multiroot._arrays import (
     objects,
     rounding,
 )
-from multiroot._balls import from_fraction
-from multiroot._models.patches import Sample
-from multiroot._polynomials import (
+from multiroot._arithmetic.balls import from_fraction
+from multiroot._arithmetic.polynomials import (
     binomial,
     monic,
     multiply,
@@ -32,6 +31,7 @@ from multiroot._polynomials import (
     slopes,
     value,
 )
+from multiroot._models.patches import Sample
 from multiroot._tracking.iteration import THOROUGH, Plan, Step, iterate
 from multiroot._tracking.jacobian import System
 

@@ -7,9 +7,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from multiroot._arrays import Array, centre, holds_balls, magnitude, ratio
+from multiroot._arithmetic.arrays import Array, centre, holds_balls, magnitude, ratio
+from multiroot._arithmetic.polynomials import gaps, monic
 from multiroot._models.patches import Sample
-from multiroot._polynomials import gaps, monic
 from multiroot._tracking.iteration import Plan
 from multiroot._tracking.routes import PaperRoute, Route
 

@@ -12,13 +12,19 @@ import numpy as np
 from flint import acb, arb
 from numpy.typing import NDArray
 
-from multiroot._arrays import Array, diagonal, holds_balls, magnitude, objects, ratio
-from multiroot._balls import BITS_PER_DIGIT, from_fraction, log2, to_float, working_bits
-from multiroot._effort import brief
-from multiroot._errors import AccuracyError, CollisionError, InputError, SingularityError
+from multiroot._arithmetic.arrays import Array, diagonal, holds_balls, magnitude, objects, ratio
+from multiroot._arithmetic.balls import (
+    BITS_PER_DIGIT,
+    brief,
+    from_fraction,
+    log2,
+    to_float,
+    working_bits,
+)
+from multiroot._arithmetic.polynomials import gaps
+from multiroot._arithmetic.times import Interval
+from multiroot._base.errors import AccuracyError, CollisionError, InputError, SingularityError
 from multiroot._models.curve import LEAST_BITS, Curve
-from multiroot._polynomials import gaps
-from multiroot._times import Interval
 from multiroot._tracking.jacobian import System
 
 # Bodies collide when their distance falls below 10^-20 of the size of the configuration, or below

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 from flint import arb
 
-from multiroot._arrays import (
+from multiroot._arithmetic.arrays import (
     BALLS,
     DOUBLE,
     Array,
@@ -20,11 +20,11 @@ from multiroot._arrays import (
     magnitude,
     working_precision,
 )
-from multiroot._balls import log2, to_fraction, whole_words
-from multiroot._effort import BALL_COST, TUBE_COST, Limits
+from multiroot._arithmetic.balls import log2, to_fraction, whole_words
+from multiroot._arithmetic.times import Interval, shortened
 from multiroot._models.curve import Curve
 from multiroot._models.patches import Patch, Sample
-from multiroot._times import Interval, shortened
+from multiroot._tracking.effort import BALL_COST, TUBE_COST, Effort
 from multiroot._tracking.inclusion import Nodes, blur_at
 from multiroot._tracking.mesh import Mesher
 from multiroot._tracking.routes import Route
@@ -108,7 +108,7 @@ class Tracker:
     route: Route
     curve: Curve
     watch: Watch
-    limits: Limits
+    limits: Effort
     drift: Array | None = None
 
     @property

@@ -18,11 +18,21 @@ import numpy as np
 from flint import acb_poly, arb
 from numpy.typing import NDArray
 
-from multiroot._arrays import Array, Floats, apply, centre, joined, least, magnitude, objects, ratio
-from multiroot._balls import from_fraction, log2, working_bits
+from multiroot._arithmetic.arrays import (
+    Array,
+    Floats,
+    apply,
+    centre,
+    joined,
+    least,
+    magnitude,
+    objects,
+    ratio,
+)
+from multiroot._arithmetic.balls import from_fraction, log2, working_bits
+from multiroot._arithmetic.polynomials import differences
+from multiroot._arithmetic.times import Instants, shortened
 from multiroot._models.patches import Patch
-from multiroot._polynomials import differences
-from multiroot._times import Instants, shortened
 from multiroot._tracking import inclusion
 from multiroot._tracking.axes import sweep, taylor_axis, values
 from multiroot._tracking.inclusion import Nodes

@@ -10,8 +10,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from multiroot._arrays import BALLS, DOUBLE, Array, Floats, Indices, converted, holds_balls
-from multiroot._times import Instants, Interval
+from multiroot._arithmetic.arrays import (
+    BALLS,
+    DOUBLE,
+    Array,
+    Floats,
+    Indices,
+    converted,
+    holds_balls,
+)
+from multiroot._arithmetic.times import Instants, Interval
 from multiroot._tracking.inclusion import Nodes, inside
 
 

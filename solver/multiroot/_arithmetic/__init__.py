@@ -1,0 +1,1 @@
+"""Arrays, balls, polynomials and exact times."""

@@ -1,0 +1,177 @@
+"""Exact times, and their places in an interval as pairs of doubles.
+
+A time is a `Fraction`. A long sequence of them is never written out: doubles get each time as an
+offset from the start of a short interval, so that a phase loses nothing however late it is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb
+
+from multiroot._arithmetic.arrays import Array, Floats, Indices
+from multiroot._arithmetic.balls import from_fraction, log2
+
+# Multiples of 2^-51 add without rounding as long as they stay below 4.
+_LATTICE = 2**51
+
+# Two numbers of this many bits multiply without rounding.
+HALF_BITS = 26
+
+
+class Instants(NamedTuple):
+    """Times as offsets `high + low` in an interval, and as balls at the working precision."""
+
+    high: Floats
+    low: Floats | float
+    balls: Callable[[], list[arb]]
+
+
+class Interval(NamedTuple):
+    """The times `origin + offset * span`, for offsets from 0 to 1. `span` may be negative."""
+
+    origin: Fraction
+    span: Fraction
+
+    def time(self, offset: float) -> Fraction:
+        return self.origin + Fraction(offset) * self.span
+
+    def at(self, offsets: Floats) -> Instants:
+        return Instants(offsets, 0.0, lambda: _progression(self.origin, self.span, offsets))
+
+
+@dataclass(frozen=True)
+class Uniform:
+    """The times `start + k * step`, for each k in `rows`."""
+
+    start: Fraction
+    step: Fraction
+    rows: range | Indices
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, which: slice | Indices) -> Uniform:
+        if isinstance(which, slice):
+            return Uniform(self.start, self.step, self.rows[which])
+        if isinstance(self.rows, range):
+            return Uniform(self.start, self.step, self.rows.start + self.rows.step * which)
+        return Uniform(self.start, self.step, self.rows[which])
+
+    def exact(self, index: int) -> Fraction:
+        row = int(self.rows[index])
+        return self.start + self.step * row if row else self.start
+
+    def within(self, interval: Interval) -> Instants:
+        """These times, which lie no further from the interval's origin than its length."""
+        counts = self._counts()
+        high, low = _on_lattice((self.exact(0) - interval.origin) / interval.span)
+        rise, rest = _on_lattice(self.step / interval.span) if counts.any() else (0.0, 0.0)
+        return Instants(high + counts * rise, low + counts * rest, self.balls)
+
+    def balls(self) -> list[arb]:
+        return _progression(self.exact(0), self.step, self._counts())
+
+    def rounded(self) -> Floats:
+        """The nearest doubles."""
+        exponent = log2(max(abs(self.exact(0)), abs(self.exact(-1))) or Fraction(1)) + 1
+        high, low, _ = self.within(Interval(Fraction(0), Fraction(2) ** exponent))
+        high += low
+        result: Floats = np.ldexp(high, exponent)
+        # Near zero the two parts cancel, and too few bits are left.
+        for index in np.flatnonzero(np.abs(high) < 2.0**-HALF_BITS).tolist():
+            result[index] = self.exact(index)
+        return result
+
+    def _counts(self) -> Floats:
+        """The number of steps from the first of these times to each."""
+        if isinstance(self.rows, range):
+            return np.arange(0.0, len(self.rows) * self.rows.step, self.rows.step)
+        return np.asarray(self.rows - self.rows[0], dtype=float)
+
+
+@dataclass(frozen=True)
+class Listed:
+    """Any times, as doubles or as fractions."""
+
+    values: Array
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, which: slice | Indices) -> Listed:
+        return Listed(self.values[which])
+
+    def exact(self, index: int) -> Fraction:
+        return Fraction(self.values[index])
+
+    def within(self, interval: Interval) -> Instants:
+        """These times, which lie no further from the interval's origin than its length."""
+        origin, span = interval
+        ordinary = abs(log2(span)) < 900 and abs(origin) < abs(span) * 2**HALF_BITS
+        if self.values.dtype == float and ordinary:
+            high, low = _double_offsets(self.values, interval)
+        else:
+            offsets = ((time - origin) / span for time in self._fractions())
+            high, low = np.array([_on_lattice(offset) for offset in offsets]).T
+        return Instants(high, low, self.balls)
+
+    def balls(self) -> list[arb]:
+        return [from_fraction(time) for time in self._fractions()]
+
+    def rounded(self) -> Floats:
+        """The nearest doubles."""
+        return self.values.astype(float)
+
+    def _fractions(self) -> Iterable[Fraction]:
+        return map(Fraction, self.values.tolist())
+
+
+Times = Uniform | Listed
+
+
+def leading_half(values: Floats) -> Floats:
+    """Values of at most 1, rounded to multiples of 2^-HALF_BITS."""
+    shift = 1.5 * 2.0 ** (52 - HALF_BITS)
+    return (values + shift) - shift
+
+
+def leading_bits(values: Floats) -> Floats:
+    """Values rounded to HALF_BITS significant bits."""
+    mantissas, exponents = np.frexp(values)
+    result: Floats = np.ldexp(leading_half(mantissas), exponents)
+    return result
+
+
+def shortened(time: Fraction) -> Fraction:
+    """A positive time to about five bits, so that sums of such times stay short fractions."""
+    unit = Fraction(2) ** (log2(time) - 5)
+    return round(time / unit) * unit
+
+
+def _progression(start: Fraction, step: Fraction, counts: Floats) -> list[arb]:
+    first, rise = from_fraction(start), from_fraction(step)
+    return [first + rise * count for count in counts.tolist()]
+
+
+def _on_lattice(value: Fraction) -> tuple[float, float]:
+    whole, rest = divmod(value.numerator * _LATTICE, value.denominator)
+    return whole / _LATTICE, rest / (value.denominator * _LATTICE)
+
+
+def _double_offsets(times: Floats, interval: Interval) -> tuple[Floats, Floats]:
+    origin, span = float(interval.origin), float(interval.span)
+    short_span = float(leading_bits(np.array([span]))[0])
+    # Knuth's two-sum: elapsed + lost is exactly times - origin.
+    elapsed = times - origin
+    excess = elapsed - times
+    lost = (times - (elapsed - excess)) - (origin + excess)
+    high = leading_half(elapsed / span)
+    small = lost - float(interval.origin - Fraction(origin))
+    small -= high * float(interval.span - Fraction(short_span))
+    return high, ((elapsed - high * short_span) + small) / span

@@ -1,1 +1,0 @@
-"""The paper's five steps, done literally: `--method paper` and `explain`."""

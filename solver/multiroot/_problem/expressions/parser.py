@@ -1,0 +1,195 @@
+"""A recursive descent parser. It builds a tree with unresolved names, and evaluates nothing.
+
+    sum     = term {("+" | "-") term}
+    term    = {"+" | "-"} power {("*" | "/") signed | power}
+    signed  = {"+" | "-"} power
+    power   = atom ["^" signed]
+    atom    = number | name | function bracket | bracket
+
+A product without `*` is refused wherever people or languages disagree about its meaning.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container
+from decimal import Decimal
+from fractions import Fraction
+from itertools import islice
+
+from multiroot._base.errors import InputError
+from multiroot._base.messages import excerpt, quoted
+from multiroot._problem.expressions.bounds import out_of_range, require_nesting, require_size
+from multiroot._problem.expressions.names import coefficient
+from multiroot._problem.expressions.tokens import Token, tokenize
+from multiroot._problem.expressions.tree import FUNCTIONS, Expression, Number, Operation, Symbol
+from multiroot._problem.limits import MAX_EXPONENT, MAX_EXPRESSION_SIZE, MAX_LITERAL_DIGITS
+
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+
+# Most texts are numbers such as -3.19+3.67i. Reading them at once halves the time of a load.
+_DECIMAL = r"[0-9]{1,99}(?:\.[0-9]{1,99})?"
+_PLAIN_NUMBER = re.compile(rf"(-?{_DECIMAL})(?:([-+]{_DECIMAL})i)?")
+
+
+def parse(text: str, lists: Container[str] = ()) -> Expression:
+    """The tree of `text`. A bracket after one of the names in `lists` would look like an index."""
+    if match := _PLAIN_NUMBER.fullmatch(text):
+        return Number(*(Fraction(Decimal(part)) for part in match.groups("0")))
+    parser = _Parser(text, lists)
+    tree = parser.sum()
+    parser.expect("end", "an operator")
+    return tree
+
+
+def literal(text: str) -> Fraction:
+    """The exact value of an unsigned decimal number, which is sized up before it is built."""
+    mantissa, _, exponent = text.lower().partition("e")
+    if len(mantissa) > MAX_LITERAL_DIGITS:
+        raise InputError(f"a number has more digits than the limit of {MAX_LITERAL_DIGITS}")
+    if not mantissa.strip("0."):
+        return Fraction(0)
+    too_long_for_decimal = len(exponent.lstrip("+-0")) > 8
+    if too_long_for_decimal or abs(Decimal(text).adjusted()) > MAX_EXPONENT:
+        raise out_of_range(excerpt(text))
+    return Fraction(Decimal(text))
+
+
+class _Parser:
+    def __init__(self, text: str, lists: Container[str]) -> None:
+        self._pending = list(islice(tokenize(text), MAX_EXPRESSION_SIZE + 1))[::-1]
+        require_size(len(self._pending))
+        self._lists = lists
+        self._last = Token("start", "")
+        self._next = self._pending.pop()
+        self._depth = 0
+
+    def sum(self) -> Expression:
+        terms = [self._term()]
+        while self._next.kind in ("+", "-"):
+            terms.append(self._term())
+        return _joined("+", terms)
+
+    def expect(self, kind: str, wanted: str) -> None:
+        if self._next.kind != kind:
+            raise self._unexpected(wanted)
+        self._take()
+
+    def _term(self) -> Expression:
+        negative = self._signs()
+        factors = [self._power()]
+        divided = False
+        while self._next.kind in ("*", "/") or self._factor_follows():
+            if self._factor_follows():
+                self._require_plain_product(divided)
+                factors.append(self._power())
+            elif divided := self._take().kind == "/":
+                factors = [Operation("/", (_joined("*", factors), self._signed()))]
+            else:
+                factors.append(self._signed())
+        return _negated(_joined("*", factors), negative)
+
+    def _signs(self) -> bool:
+        negative = False
+        while self._next.kind in ("+", "-"):
+            negative ^= self._take().kind == "-"
+        return negative
+
+    def _signed(self) -> Expression:
+        negative = self._signs()
+        return _negated(self._power(), negative)
+
+    def _power(self) -> Expression:
+        require_nesting(self._depth)
+        self._depth += 1
+        suffix = self._last.kind == "number" and self._next == Token("name", "i")
+        tree = self._atom()
+        if self._next.kind == "^":
+            if suffix:
+                raise InputError("a power such as 2i^2 is ambiguous; write (2i)^2 or 2*i^2")
+            self._take()
+            bracketed = self._next.kind in _CLOSING
+            exponent = self._signed()
+            if self._factor_follows() and not bracketed:
+                self._require_plain_exponent(tree)
+            tree = Operation("^", (tree, exponent))
+        self._depth -= 1
+        return tree
+
+    def _atom(self) -> Expression:
+        if self._next.kind in _CLOSING:
+            return self._bracket()
+        if self._next.kind == "number":
+            return Number(literal(self._take().text))
+        self.expect("name", "a number, a name or a bracket")
+        name = self._last.text
+        if name in FUNCTIONS:
+            if self._next.kind not in _CLOSING:
+                raise InputError(f"{name} needs brackets round its argument, as in {name}(2)")
+            return Operation(name, (self._bracket(),))
+        if self._next.kind in _CLOSING:
+            self._skip_argument(name)
+        return Symbol(name)
+
+    def _skip_argument(self, name: str) -> None:
+        """Pass over the `(t)` of `y(t)`, and refuse what looks like any other argument or index."""
+        of_time = [token.text for token in self._pending[-2:]] == [_CLOSING[self._next.kind], "t"]
+        if of_time and coefficient(name):
+            self._bracket()
+        elif of_time or (not self._next.spaced and (name in self._lists or coefficient(name))):
+            raise InputError(
+                f"{excerpt(name)} takes no argument or index; write {excerpt(name)}*(...) for a "
+                f"product. The functions are {', '.join(FUNCTIONS)}"
+            )
+
+    def _bracket(self) -> Expression:
+        closing = _CLOSING[self._take().kind]
+        tree = self.sum()
+        self.expect(closing, f'a closing "{closing}"')
+        return tree
+
+    def _factor_follows(self) -> bool:
+        return self._next.kind in ("number", "name", *_CLOSING)
+
+    def _last_factor(self) -> str:
+        return "(...)" if self._last.kind in _CLOSING.values() else excerpt(self._last.text)
+
+    def _next_factor(self) -> str:
+        return "(...)" if self._next.kind in _CLOSING else excerpt(self._next.text)
+
+    def _require_plain_product(self, divided: bool) -> None:
+        a, b = self._last_factor(), self._next_factor()
+        if self._next.kind == "number":
+            raise InputError(
+                f"nothing joins {a} and {b}; put an operator between them, or remove the gap"
+            )
+        if divided:
+            raise InputError(
+                f"a division followed by a product without * is ambiguous; "
+                f"write /({a}*{b}) to divide by both, or /{a}*{b} to multiply by {b}"
+            )
+
+    def _require_plain_exponent(self, base: Expression) -> None:
+        """Let `r^2 y` pass, but not `2^3i`, `e^2 t` or `e^i t`."""
+        exponential = base in (Symbol("e"), Symbol("E"))
+        set_apart = self._last.kind == "number" and self._next.spaced and not exponential
+        if not set_apart:
+            a, b = self._last_factor(), self._next_factor()
+            raise InputError(f"the exponent is ambiguous; write ^({a}*{b}) or ^{a}*{b}")
+
+    def _take(self) -> Token:
+        self._last, self._next = self._next, self._pending.pop() if self._pending else self._next
+        return self._last
+
+    def _unexpected(self, wanted: str) -> InputError:
+        found = "nothing" if self._next.kind == "end" else quoted(self._next.text)
+        after = f" after {quoted(self._last.text)}" if self._last.text else ""
+        return InputError(f"expected {wanted}{after}, but found {found}")
+
+
+def _joined(operator: str, operands: list[Expression]) -> Expression:
+    return operands[0] if len(operands) == 1 else Operation(operator, tuple(operands))
+
+
+def _negated(tree: Expression, negative: bool) -> Expression:
+    return Operation("-", (tree,)) if negative else tree

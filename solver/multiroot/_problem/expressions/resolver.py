@@ -1,0 +1,222 @@
+"""Give the names in a parsed expression their meanings, and hold the result to the limits.
+
+A rough value of each constant is carried up the tree, so that `9^9^9^9` or `1/sin(pi)` is refused
+at the first operation that goes wrong, before anything costly is computed from it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import acb
+
+from multiroot._arithmetic.balls import working_bits
+from multiroot._base.errors import InputError
+from multiroot._base.messages import excerpt, quoted
+from multiroot._problem.expressions import constants, names
+from multiroot._problem.expressions.bounds import (
+    require_nesting,
+    require_range,
+    require_size,
+    require_total_size,
+)
+from multiroot._problem.expressions.folding import ZERO, bits, fold
+from multiroot._problem.expressions.parser import parse
+from multiroot._problem.expressions.tree import (
+    PI,
+    TIME,
+    Coefficient,
+    Expression,
+    Number,
+    Operation,
+    Parameter,
+    Symbol,
+    apply,
+    leaves,
+)
+from multiroot._problem.limits import MAX_POWER
+
+# Rough values are computed with ROUGH_BITS, and refined once fewer than TRUSTED_BITS are left.
+ROUGH_BITS = 128
+TRUSTED_BITS = 32
+
+# What refining a value and what a long fraction count towards MAX_PROBLEM_SIZE, set by their
+# cost against that of an ordinary operation.
+REFINEMENT_COST = 50
+BITS_PER_COST = 256
+
+Parameters = Mapping[str, str | tuple[str, ...]]
+
+
+class Owner(NamedTuple):
+    """The coefficient y_n whose equation is being read; it takes entry `position` of a list."""
+
+    n: int
+    position: int
+
+
+class _Value(NamedTuple):
+    tree: Expression
+    rough: acb | None  # None if it is not a constant
+    size: int = 1
+    depth: int = 0
+    owned: bool = False  # whether it differs from one coefficient to the next
+
+
+class _Context(NamedTuple):
+    owner: Owner | None
+    in_equation: bool
+    chain: tuple[str, ...] = ()  # the parameters whose definitions are being read
+
+
+class _LocatedError(InputError):
+    """An error that already quotes the innermost text at fault."""
+
+
+class Resolver:
+    """Reads the expressions of one problem. `t0` is the text of its initial time."""
+
+    def __init__(self, parameters: Parameters, t0: str) -> None:
+        self._definitions = {**parameters, "t0": t0}
+        self._lists = {name for name, text in parameters.items() if isinstance(text, tuple)}
+        self._trees: dict[str, Expression] = {}
+        self._values: dict[tuple[str, Owner | None], _Value] = {}
+        self._cost = 0
+
+    def constant(self, text: str) -> Expression:
+        """A constant, with the values of its parameters in their places."""
+        return self._read(text, _Context(None, in_equation=False))
+
+    def right_side(self, text: str, owner: Owner) -> Expression:
+        """The right side of an equation for `owner`, with its parameters kept by name."""
+        return self._read(text, _Context(owner, in_equation=True))
+
+    def check(self, name: str, owners: Iterable[Owner]) -> None:
+        """Raise the error, if any, in the definition of a parameter."""
+        with working_bits(ROUGH_BITS):
+            for owner in owners:
+                if not self._defined(name, _Context(owner, in_equation=False), 0).owned:
+                    break
+
+    def _read(self, text: str, context: _Context) -> Expression:
+        with working_bits(ROUGH_BITS):
+            return self._text(text, context, 0).tree
+
+    def _text(self, text: str, context: _Context, level: int) -> _Value:
+        try:
+            if text not in self._trees:
+                self._trees[text] = parse(text, self._lists)
+            return self._resolve(self._trees[text], context, level)
+        except _LocatedError:
+            raise
+        except InputError as error:
+            place = f"{excerpt(context.chain[-1])} = " if context.chain and level > 1 else ""
+            raise _LocatedError(f"in {place}{quoted(text)}: {error}") from None
+
+    def _resolve(self, tree: Expression, context: _Context, level: int) -> _Value:
+        require_nesting(level)
+        self._spend(1)
+        match tree:
+            case Symbol(name):
+                return self._name(name, context, level)
+            case Operation("^", (Symbol("e" | "E" as e), power)) if e not in self._definitions:
+                return self._combine("exp", [self._resolve(power, context, level + 1)])
+            case Operation(operator, operands):
+                values = [self._resolve(operand, context, level + 1) for operand in operands]
+                return self._combine(operator, values)
+        return self._leaf(tree)
+
+    def _name(self, name: str, context: _Context, level: int) -> _Value:
+        if name == "i":
+            return self._leaf(Number(Fraction(0), Fraction(1)))
+        if name == "pi":
+            return self._leaf(PI)
+        if name == "n":
+            return self._leaf(Number(Fraction(_owner(name, context).n)))._replace(owned=True)
+        if name in self._definitions:
+            value = self._defined(name, context, level)
+            self._spend(value.size)
+            if name == "t0" or not context.in_equation:
+                return value
+            index = _owner(name, context).position if value.owned else None
+            return value._replace(tree=Parameter(name, index, value.tree))
+        leaf = TIME if name == "t" else names.coefficient(name)
+        if leaf is None:
+            raise names.unknown(name, self._definitions)
+        if not context.in_equation:
+            raise InputError(f"a constant is needed, but {name} is {names.meaning(name)}")
+        if isinstance(leaf, Coefficient) and leaf.n == names.OWN_INDEX:
+            leaf = leaf._replace(n=_owner(name, context).n)
+        return _Value(leaf, None)
+
+    def _defined(self, name: str, context: _Context, level: int) -> _Value:
+        for key in (name, None), (name, context.owner):
+            if key in self._values:
+                return self._values[key]
+        chain = (*context.chain, name)
+        if name in context.chain:
+            circle = excerpt(" -> ".join(chain[chain.index(name) :]))
+            raise InputError(f"{excerpt(name)} is defined by itself ({circle}); give it a value")
+        text = self._definitions[name]
+        if isinstance(text, tuple):
+            text = text[_owner(name, context).position - 1]
+        value = self._text(text, _Context(context.owner, False, chain), level + 1)
+        value = value._replace(owned=value.owned or name in self._lists)
+        self._values[name, context.owner if value.owned else None] = value
+        return value
+
+    def _leaf(self, tree: Expression) -> _Value:
+        if isinstance(tree, Number):
+            self._spend(bits(tree) // BITS_PER_COST)
+        rough = constants.enclosure(tree)
+        require_range(rough)
+        return _Value(tree, rough)
+
+    def _combine(self, operator: str, values: list[_Value]) -> _Value:
+        roughs = [value.rough for value in values]
+        _require_defined(operator, roughs)
+        tree = fold(operator, [value.tree for value in values])
+        owned = any(value.owned for value in values)
+        if isinstance(tree, Number):
+            return self._leaf(tree)._replace(owned=owned)
+        size = 1 + sum(value.size for value in values)
+        depth = 1 + max(value.depth for value in values)
+        require_size(size)
+        require_nesting(depth)
+        if any(rough is None for rough in roughs):
+            return _Value(tree, None, size, depth, owned)
+        rough = apply(operator, roughs, constants.call)
+        if not rough.is_finite() or rough.rel_accuracy_bits() < TRUSTED_BITS:
+            self._spend(REFINEMENT_COST * size)
+            rough = constants.ball(tree, ROUGH_BITS)
+        require_range(rough)
+        if rough.is_zero() and not any(isinstance(leaf, Parameter) for leaf in leaves(tree)):
+            return _Value(ZERO, rough, owned=owned)
+        return _Value(tree, rough, size, depth, owned)
+
+    def _spend(self, cost: int) -> None:
+        self._cost += cost
+        require_total_size(self._cost)
+
+
+def _owner(name: str, context: _Context) -> Owner:
+    if context.owner is None:
+        raise InputError(
+            f"{excerpt(name)} has a value for each coefficient, so it belongs in the model or "
+            f"the solution; write the one value that is meant here"
+        )
+    return context.owner
+
+
+def _require_defined(operator: str, roughs: list[acb | None]) -> None:
+    """Refuse a division by zero, and a power too high to expand."""
+    first, last = roughs[0], roughs[-1]
+    if last is None:
+        return
+    inverts_zero = operator == "^" and first is not None and first.is_zero() and last.real < 0
+    if inverts_zero or (operator == "/" and last.is_zero()):
+        raise InputError("division by zero")
+    if operator == "^" and first is None and abs(last) > MAX_POWER:
+        raise InputError(f"the power of a variable is past the limit of {MAX_POWER}")

@@ -1,0 +1,1 @@
+"""What users ask of a problem: each public function, with what it alone needs."""

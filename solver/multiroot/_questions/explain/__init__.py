@@ -1,0 +1,1 @@
+"""The five steps at one time, written out for a reader."""

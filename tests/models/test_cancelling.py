@@ -1,0 +1,51 @@
+"""Long chains of nearly equal rates, whose terms cancel by hundreds of digits."""
+
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import pytest
+from flint import acb, arb
+
+from benchmarks.campaign.reference import integrate
+from multiroot import Problem, solve
+from multiroot._arithmetic.arrays import objects
+from multiroot._arithmetic.balls import to_mpmath, working_bits
+from multiroot._arithmetic.times import Interval
+from multiroot._models.cancelling import CancellingPatch
+from multiroot._models.exponentials import ExponentialSum, Term
+from tests.references import miss
+
+
+@pytest.mark.parametrize("order", [2, 5, 12])
+@pytest.mark.parametrize("terms", [3, 8, 20])
+@pytest.mark.parametrize("start", [0.0, 0.5])
+def test_the_remainder_is_bounded_with_its_cancellation(order, terms, start):
+    # exp(3t) (exp(gap t) - 1)^p / gap^p has p + 1 rates, and is close to exp(3t) t^p.
+    p, gap, length = order - 1, 2**-60, 0.125
+    with working_bits(1536), mpmath.workprec(1536):
+        row = [
+            Term(acb((-1) ** (p - k) * arb.bin_uiui(p, k) / gap**p), 0, 3 + acb(k * gap))
+            for k in range(order)
+        ]
+        form, interval = ExponentialSum(acb(0), [row], False), Interval(Fraction(0), Fraction(1))
+        patch = CancellingPatch(form, interval, objects([arb(1)])[:, None], 1536)
+        series, bound = patch.expansion(np.array([start]), np.array([length]), terms)
+
+        def y(t):
+            return mpmath.exp(3 * mpmath.mpf(t)) * (mpmath.expm1(gap * t) / gap) ** p
+
+        rest = y(start + length) - y(start) - sum(to_mpmath(term[0, 0]) for term in series)
+        assert abs(rest) <= to_mpmath(bound[0, 0]) < 10 * y(start + length) + 1e-3
+
+
+def test_a_chain_of_twelve_rates_takes_few_steps():
+    laws = [
+        f"y{j}'' = (2i + {4 * j + 1}e-18)*y{j}' - (i + {2 * j}e-18)*(i + {2 * j + 1}e-18)*y{j}"
+        + (f" + y{j - 1}" if j > 1 else "")
+        for j in range(1, 7)
+    ]
+    keys = {"model": laws, "m1": 1, "x": ["1", "2i", "-2", "-3i", "3+3i", "4"], "xdot": ["1"] * 6}
+    end = Fraction(1, 4)
+    wanted = [complex(x) for x in integrate(keys, [end]).rows[end].x]
+    assert miss(solve(Problem(**keys), [end], max_steps=100).x[0], wanted) < 1e-12
