@@ -9,8 +9,8 @@ from functools import cached_property
 from multiroot._arithmetic.arrays import Array, objects, working_precision
 from multiroot._arithmetic.balls import BITS_PER_DIGIT
 from multiroot._base.errors import InputError
-from multiroot._models.closed_form import DECISIVE_BITS
 from multiroot._models.curve import Curve
+from multiroot._models.linear import DECISIVE_BITS
 from multiroot._problem.expressions.constants import ball, fraction
 from multiroot._problem.problem import Problem, Value, resolved
 from multiroot._tracking.effort import Effort

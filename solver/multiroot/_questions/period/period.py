@@ -11,7 +11,7 @@ from multiroot._arithmetic.balls import to_float
 from multiroot._arithmetic.times import Listed
 from multiroot._base.errors import AccuracyError
 from multiroot._base.messages import naming
-from multiroot._models.closed_form import DECISIVE_BITS
+from multiroot._models.linear import DECISIVE_BITS
 from multiroot._models.spectrum import CHECKED_PARTS, Spectrum, spectrum
 from multiroot._problem.problem import Problem, Value, require_problem, resolved
 from multiroot._questions.period.exact import exactly
