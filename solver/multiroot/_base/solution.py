@@ -68,6 +68,8 @@ class Report:
         closest_approach: The least distance between two bodies on the way from the initial time
             to the rows; None for a single body.
         collisions: Those that were passed, in order of time.
+        unproved_zeros: With `digits`, how many values are given as zero although they are only
+            known to be too small to tell from it.
     """
 
     rows: int
@@ -76,3 +78,4 @@ class Report:
     steps: int
     closest_approach: Approach | None
     collisions: tuple[Collision, ...] = ()
+    unproved_zeros: int = 0

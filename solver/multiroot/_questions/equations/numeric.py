@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections.abc import Callable
 from functools import partial
 from itertools import combinations
 from typing import Any
@@ -72,10 +73,6 @@ class RightHandSide:
     def __call__(self, t: float, state: ArrayLike) -> NDArray[np.complex128]:
         return self._derivative(t, state, since_start=False)
 
-    def _since_start(self, elapsed: float, state: ArrayLike) -> NDArray[np.complex128]:
-        """The derivative at t0 + `elapsed`, a time that a double may not hold."""
-        return self._derivative(elapsed, state, since_start=True)
-
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_by_precision": {}}  # balls cannot be pickled
 
@@ -119,6 +116,11 @@ class RightHandSide:
                     return [complex(force) for force in forces]
             bits *= 2
         raise FloatingPointError
+
+
+def since_start(rhs: RightHandSide) -> Callable[[float, ArrayLike], NDArray[np.complex128]]:
+    """`rhs` as a function of t - t0 and the state, for times t that a double cannot hold."""
+    return partial(rhs._derivative, since_start=True)
 
 
 def initial_values(definition: Definition) -> tuple[float, list[complex]]:

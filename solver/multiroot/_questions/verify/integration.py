@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from multiroot._base.errors import AccuracyError, SingularityError
 from multiroot._base.extras import require
-from multiroot._questions.equations.numeric import RightHandSide
+from multiroot._questions.equations.numeric import RightHandSide, since_start
 
 # The integrator's pace is judged over this many steps. A clean pass by another body takes about 30
 # steps for each factor of ten in the distance, and doubles resolve at most 16 such factors.
@@ -88,7 +88,7 @@ def _steps(
     steps, before, was_close = 0, 0.0, _close(state[:bodies])
     with suppress(SingularityError):
         atol = rtol * _scales(state, bodies, span)
-        solver = dop853(rhs._since_start, 0.0, state, span, rtol=rtol, atol=atol)
+        solver = dop853(since_start(rhs), 0.0, state, span, rtol=rtol, atol=atol)
         while solver.status == "running":
             solver.step()
             if solver.status == "failed":
