@@ -5,10 +5,11 @@ from __future__ import annotations
 import errno
 import io
 import os
+import re
 import stat
 import sys
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from itertools import combinations
 from pathlib import Path
 from typing import BinaryIO
@@ -16,10 +17,11 @@ from typing import BinaryIO
 import click
 
 from multiroot_cli._group import Failure
-from multiroot_cli._process import Stopped
+from multiroot_cli._process import Stopped, is_closed_pipe
 
 # So much of a name, at four bytes a character, leaves room for the rest within 255 bytes.
 _NAME_IN_DRAFT = 50
+_DRAFT = re.compile(r"\.(.+)\.[0-9a-f]{12}\.part")
 
 
 @contextmanager
@@ -33,9 +35,9 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     try:
         with _standard_output() if name == "-" else _open(name) as file:
             yield file
-    except BrokenPipeError:
-        raise
     except OSError as error:
+        if is_closed_pipe(error):
+            raise
         place = "standard output" if name == "-" else name
         raise Failure(f"cannot write {place}: {error.strerror or error}") from error
 
@@ -68,8 +70,8 @@ def _standard_output() -> AbstractContextManager[BinaryIO]:
 
 
 def _open(name: str) -> AbstractContextManager[BinaryIO]:
-    if not name or name.endswith(os.sep):
-        raise OSError(errno.EINVAL, "give the name of a file")
+    if not name or name.endswith((os.sep, "/")):
+        raise OSError(errno.EISDIR, "give the name of a file")
     path = Path(name)
     try:
         mode = path.stat().st_mode
@@ -112,6 +114,7 @@ def _draft(path: Path, permissions: int | None) -> Iterator[BinaryIO]:
     """A hidden file beside `path`, renamed to it when complete and removed otherwise."""
     if not path.parent.is_dir():
         raise FileNotFoundError(errno.ENOENT, f"there is no directory {path.parent}")
+    _point_out_drafts(path)
     draft = path.with_name(f".{path.name[:_NAME_IN_DRAFT]}.{os.urandom(6).hex()}.part")
     try:
         with draft.open("xb") as file:
@@ -121,3 +124,23 @@ def _draft(path: Path, permissions: int | None) -> Iterator[BinaryIO]:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _point_out_drafts(path: Path) -> None:
+    """Name the other drafts of `path`. They are not removed: one may still be in use."""
+    context = click.get_current_context(silent=True)
+    if context is None:  # a worker of a batch
+        return
+    # A directory is listed once, however many files the command writes into it.
+    listings = context.meta.setdefault(f"{__name__}.drafts", {})
+    if path.parent not in listings:
+        drafts: dict[str, list[str]] = listings.setdefault(path.parent, {})
+        with suppress(OSError), os.scandir(path.parent) as entries:
+            for match in filter(None, (_DRAFT.fullmatch(entry.name) for entry in entries)):
+                drafts.setdefault(match[1], []).append(match[0])
+    for name in sorted(listings[path.parent].pop(path.name[:_NAME_IN_DRAFT], ())):
+        click.echo(
+            f"Note: {path.with_name(name)} is the unfinished draft of another run. "
+            "Unless that run is still going, delete it.",
+            err=True,
+        )

@@ -5,23 +5,26 @@ from __future__ import annotations
 import io
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 import orjson
 
-if TYPE_CHECKING:
-    from multiroot import Solution
+from multiroot import Solution
+from multiroot_cli._numerals import (
+    DOUBLE_DIGITS,
+    bound_for_digits,
+    bounds_for_doubles,
+    decimal_text,
+)
 
-# The number of columns of each complex array of a Solution that is to be written, by its name.
-Widths = dict[str, int]
-Writer = Callable[[BinaryIO, Iterable["Solution"], Widths], None]
+# The shape of one row of each array of a Solution that is to be written after t, by the array's
+# name and in the order of `Solution.columns`: (n,) for n complex numbers, () for a real one.
+Widths = dict[str, tuple[int, ...]]
+Writer = Callable[[BinaryIO, Iterable[Solution], Widths], None]
 
 # So many numbers are formatted at once: their text, about 300 kB, stays in the cache.
 _NUMBERS_IN_BLOCK = 16_384
-
-# However few digits are asked for, times are told apart as well as doubles would.
-_LEAST_TIME_DIGITS = 17
 
 # An array of an archive moves from memory to a temporary file at this size.
 _SPOOL_BYTES = 1 << 22
@@ -56,7 +59,7 @@ def write_npz(file: BinaryIO, chunks: Iterable[Solution], widths: Widths) -> Non
     from tempfile import SpooledTemporaryFile
     from zipfile import ZipFile
 
-    row_shapes = {"t": (), **{name: (width,) for name, width in widths.items()}}
+    row_shapes = {"t": (), **widths}
     types = {name: "<c16" if shape else "<f8" for name, shape in row_shapes.items()}
     with ExitStack() as stack:
         spools = {name: stack.enter_context(SpooledTemporaryFile(_SPOOL_BYTES)) for name in types}
@@ -89,22 +92,28 @@ class _Unseekable(io.RawIOBase):
 
 
 def _columns(widths: Widths) -> list[str]:
-    return ["t"] + [
-        f"{name}{index}_{part}"
-        for name, width in widths.items()
-        for index in range(1, width + 1)
-        for part in ("re", "im")
-    ]
+    arrays: dict[str, Any] = {name: np.empty((0, *shape)) for name, shape in widths.items()}
+    no_rows = {"t": np.empty(0), "log10_error": np.empty(0), "xdot": None, "y": None, **arrays}
+    return Solution(**no_rows, digits=None).columns
 
 
 def _lines(chunk: Solution, widths: Widths) -> Iterator[bytes | bytearray]:
     """Blocks of whole lines of comma-separated numbers."""
-    arrays = [getattr(chunk, name) for name in widths]
-    if chunk.digits is not None:
-        for time, *rows in zip(chunk.t, *arrays, strict=True):
-            yield _precise_line(time, np.concatenate(rows), chunk.digits)
+    arrays = [getattr(chunk, name) for name, shape in widths.items() if shape]
+    bounds, digits = chunk.error_bound, chunk.digits
+    if digits is not None:
+        for row, time in enumerate(chunk.t):
+            # However few digits are asked for, times are told apart as well as doubles would.
+            cells = [decimal_text(time, max(digits, DOUBLE_DIGITS))]
+            values = (z for array in arrays for z in array[row])
+            cells += [decimal_text(part, digits) for z in values for part in (z.real, z.imag)]
+            if bounds is not None:
+                cells.append(bound_for_digits(chunk.x[row], bounds[row], digits))
+            yield ",".join(cells).encode() + b"\n"
         return
     parts = [chunk.t[:, None], *(np.ascontiguousarray(array).view(float) for array in arrays)]
+    if bounds is not None:
+        parts.append(bounds_for_doubles(chunk.x, bounds)[:, None])
     step = max(1, _NUMBERS_IN_BLOCK // sum(part.shape[1] for part in parts))
     for first in range(0, len(chunk.t), step):
         yield _double_lines(np.hstack([part[first : first + step] for part in parts]))
@@ -123,11 +132,3 @@ def _double_lines(table: np.ndarray[Any, Any]) -> bytearray:
     width = table.shape[1]
     characters[commas[width - 1 :: width]] = characters[-1] = ord("\n")
     return text
-
-
-def _precise_line(time: Any, values: Iterable[Any], digits: int) -> bytes:
-    from mpmath import nstr
-
-    cells = [nstr(time, max(digits, _LEAST_TIME_DIGITS))]
-    cells += [nstr(part, digits) for value in values for part in (value.real, value.imag)]
-    return ",".join(cells).encode() + b"\n"

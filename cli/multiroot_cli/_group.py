@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 import multiroot
-from multiroot_cli._process import exit_on_closed_pipe, own_process
+from multiroot_cli._process import exit_on_closed_pipe, is_closed_pipe, own_process
 
 COMMANDS = ("solve", "presets", "explain", "period", "equations", "verify", "plot", "batch")
 
@@ -75,15 +75,18 @@ def _reporting() -> Iterator[None]:
         raise Inaccurate(_message(error)) from error
     except multiroot.MultirootError as error:
         raise Failure(_message(error)) from error
-    except BrokenPipeError:
-        exit_on_closed_pipe()
     except OSError as error:
+        if is_closed_pipe(error):
+            exit_on_closed_pipe()
         place = f"{error.filename}: " if error.filename else ""
         raise Failure(f"{place}{error.strerror or error}") from error
 
 
 def _message(error: Exception) -> str:
-    return "\n".join([str(error), *getattr(error, "__notes__", ())])
+    text = str(error)
+    if text.startswith(("times:", "times, entry ")):  # the library's name for what --at gives
+        text = "--at" + text.removeprefix("times")
+    return "\n".join([text, *getattr(error, "__notes__", ())])
 
 
 @click.group("multiroot", cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import gc
 import os
 import signal
@@ -37,14 +38,25 @@ def own_process() -> Iterator[None]:
     try:
         yield
     except Stopped as stopped:
-        # A shell leaves a loop only if the command died of the signal.
         (number,) = stopped.args
-        signal.signal(number, signal.SIG_DFL)
-        signal.raise_signal(number)
+        # A shell leaves a loop only if the command died of the signal. Windows would turn that
+        # death into the status 3, which here means a singularity.
+        if sys.platform != "win32":
+            signal.signal(number, signal.SIG_DFL)
+            signal.raise_signal(number)
         sys.exit(_KILLED + number)
     finally:
         _drop_unwritable_output()
         gc.freeze()  # spares the exit a last collection over every module
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Whether a write failed because its reader has gone.
+
+    Windows reports that as EINVAL. It says the same of a bad file name, but then gives the name.
+    """
+    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    return on_windows or isinstance(error, BrokenPipeError)
 
 
 def exit_on_closed_pipe() -> NoReturn:

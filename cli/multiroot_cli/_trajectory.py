@@ -14,6 +14,8 @@ from multiroot_cli._formats import WRITERS, Widths
 from multiroot_cli._options import GRID_KEYS, changes, grid_options, limit_options, stacked
 from multiroot_cli._values import joined_lists, positive_count
 
+_DERIVATIVES = ("x", "xdot", "xddot", "xdddot")
+
 trajectory_options = stacked(
     grid_options,
     click.option(
@@ -25,12 +27,24 @@ trajectory_options = stacked(
         help="Solve at these times, in this order, and not on a grid.",
     ),
     click.option("--velocities", is_flag=True, help="Add the velocities."),
+    click.option(
+        "--derivatives",
+        type=click.IntRange(0, len(_DERIVATIVES) - 1),
+        default=0,
+        metavar="K",
+        help="Add the derivatives up to order K. --velocities is K = 1.",
+    ),
     click.option("--coefficients", is_flag=True, help="Add all the polynomial's coefficients."),
     click.option(
         "--digits",
         type=positive_count,
         metavar="D",
         help="Give D significant digits in place of doubles.",
+    ),
+    click.option(
+        "--certify",
+        is_flag=True,
+        help="Prove every row, and add a column `error` that bounds its positions' errors.",
     ),
     click.option(
         "--method",
@@ -60,23 +74,35 @@ class Request(NamedTuple):
     max_steps: int
     max_precision: int | None
     model_period: str | None
+    derivatives: int = 0
+    certify: bool = False
+
+    def __repr__(self) -> str:
+        # The records of a batch hold this text, and must still match when an option is added.
+        return f"Request({', '.join(f'{k}={v!r}' for k, v in self._chosen().items())})"
 
     def stream(
         self, problem: multiroot.Problem, progress: Callable[[float], None] | None = None
     ) -> multiroot.Stream:
         """Start solving `problem`."""
-        keywords = self._asdict()
+        keywords = self._chosen()
         del keywords["format"]
         return multiroot.stream(problem, progress=progress, **keywords)
 
     def widths(self, problem: multiroot.Problem) -> Widths:
         """The columns to write. They must be known even if no row ever comes."""
-        widths = {"x": len(problem.multiplicities)}
-        if self.velocities:
-            widths["xdot"] = widths["x"]
+        names = _DERIVATIVES[: 1 + max(self.derivatives, self.velocities)]
+        widths: Widths = dict.fromkeys(names, (len(problem.multiplicities),))
         if self.coefficients:
-            widths["y"] = sum(problem.multiplicities)
+            widths["y"] = (sum(problem.multiplicities),)
+        if self.certify:
+            widths["error_bound"] = ()
         return widths
+
+    def _chosen(self) -> dict[str, Any]:
+        """The fields, less those that are at their defaults."""
+        unset = self._field_defaults.items()
+        return {name: value for name, value in self._asdict().items() if (name, value) not in unset}
 
 
 def checked_request(format: str, options: dict[str, Any]) -> Request:

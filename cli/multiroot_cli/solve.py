@@ -14,6 +14,7 @@ import orjson
 import multiroot
 from multiroot_cli._files import refuse_overwriting, replacing
 from multiroot_cli._formats import WRITERS
+from multiroot_cli._numerals import json_number
 from multiroot_cli._options import problem_options
 from multiroot_cli._progress import progress_bar
 from multiroot_cli._trajectory import (
@@ -25,6 +26,9 @@ from multiroot_cli._trajectory import (
 )
 
 _OUTPUT = click.Path(dir_okay=False, readable=False, allow_dash=True)
+
+# Nobody expects another format than CSV under these.
+_TEXT_SUFFIXES = ("", "txt", "dat", "out")
 
 
 @click.command("solve")
@@ -46,8 +50,7 @@ def command(
       multiroot solve example-3.2.1 --at 1/3,1e12 --digits 50
       multiroot solve --model "y' = i*y" --m1 2 --x 1,2+i --stop 2*pi
     """
-    suffix = Path(output).suffix.lower().removeprefix(".")
-    request = checked_request(format or (suffix if suffix in WRITERS else "csv"), options)
+    request = checked_request(format or _format_of(output), options)
     _refuse_shared_files(output, report)
     stop = None
     with ExitStack() as files, ExitStack() as bar:
@@ -64,6 +67,19 @@ def command(
             report_file.write(_report_json(stream.report(), stop))
     if stop:
         raise stop
+
+
+def _format_of(output: str) -> str:
+    suffix = Path(output).suffix.lower().removeprefix(".")
+    if suffix in WRITERS:
+        return suffix
+    if suffix not in _TEXT_SUFFIXES:
+        click.echo(
+            f"Warning: {output} will hold CSV, whatever its name says. The formats are "
+            f"{', '.join(WRITERS)}; with --format csv this warning is left out.",
+            err=True,
+        )
+    return "csv"
 
 
 def _refuse_shared_files(output: str, report: str | None) -> None:
@@ -92,6 +108,8 @@ def _report_json(report: multiroot.Report, stop: Exception | None) -> bytes:
         "precision": report.precision,
         "steps": report.steps,
         "closest_approach": approach,
+        "collisions": report.collisions,
+        "unproved_zeros": report.unproved_zeros,
     }
     style = orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE | orjson.OPT_SERIALIZE_NUMPY
-    return orjson.dumps(fields, option=style)
+    return orjson.dumps(fields, default=json_number, option=style)

@@ -1,16 +1,20 @@
 """The command among other processes: pipes, signals, terminals, full disks and start-up."""
 
+import errno
 import os
+import select
 import signal
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import multiroot
 from multiroot._base.extras import require
-from multiroot_cli import _progress
+from multiroot._base.shell import command_line
+from multiroot_cli import _files, _process, _progress
 from multiroot_cli._group import COMMANDS
 from tests.commandline import finish, run, start, wait_until
 
@@ -48,7 +52,11 @@ def test_a_signal_leaves_the_earlier_result(earlier, name):
         assert process.stderr.read() == b""
     assert process.returncode == -number
     assert earlier.read_text() == "earlier"
-    assert name == "SIGKILL" or list(earlier.parent.iterdir()) == [earlier]
+    drafts = set(earlier.parent.iterdir()) - {earlier}
+    assert len(drafts) == (name == "SIGKILL")
+    assert run(*SHORT, "-o", earlier.with_name("out")).stderr == ""
+    notes = run(*SHORT, "-o", earlier).stderr.splitlines()
+    assert all(str(d) in note and d.exists() for d, note in zip(drafts, notes, strict=True))
 
 
 @pytest.mark.parametrize("format", ["csv", "npz"])
@@ -92,20 +100,52 @@ def test_a_link_and_the_permissions_are_kept(earlier):
     assert earlier.stat().st_mode & 0o777 == 0o640
 
 
-def test_the_progress_bar_needs_a_terminal(monkeypatch):
+@pytest.fixture
+def screen(monkeypatch):
+    """A function that puts standard error on a terminal, and returns a reader of the screen."""
+    master, slave = os.openpty()
+    with os.fdopen(master, "rb", buffering=0) as shown, os.fdopen(slave, "w") as terminal:
+
+        def until(text):
+            seen = b""
+            while text not in seen:
+                assert select.select([shown], [], [], 60)[0], seen
+                seen += shown.read(4096)
+            return seen
+
+        def attach():
+            monkeypatch.setenv("TERM", "xterm")
+            monkeypatch.setattr(sys, "stderr", terminal)
+            return until
+
+        yield attach
+
+
+def test_the_progress_bar_needs_a_terminal():
     with _progress.progress_bar("Solving") as progress:
         assert progress is None
-    screen, terminal = os.openpty()
-    with os.fdopen(screen, "rb", buffering=0) as shown, os.fdopen(terminal, "w") as stderr:
-        monkeypatch.setenv("TERM", "xterm")
-        monkeypatch.setattr(sys, "stderr", stderr)
-        monkeypatch.setattr(_progress, "_PATIENCE_SECONDS", 0)
-        with _progress.progress_bar("Solving") as progress:
-            progress(0.25)
-        text = b""
-        while b"25%" not in text:
-            text += shown.read(4096)
-    assert b"Solving" in text
+
+
+def test_the_progress_bar_comes_before_the_first_report_and_leaves_the_cursor(screen):
+    until = screen()
+    with _progress.progress_bar("Solving") as progress:
+        before = until(b"so far")
+        progress(0.259)
+        after = until(b"25%")
+    assert b"Solving" in before
+    assert b"%" not in before
+    assert b"\x1b[?25l" not in before + after
+
+
+def test_the_time_left_follows_the_pace(monkeypatch):
+    now = 0
+    monkeypatch.setattr(_progress, "time", SimpleNamespace(monotonic=lambda: now))
+    pace = _progress.Pace()
+    left = []
+    for now, done in (0, 0.5), (10, 0.75), (30, 0.75), (31, 1), (32, 0), (34, 0.25):  # noqa: B007
+        pace.record(done)
+        left.append(pace.seconds_left())
+    assert left == [None, 10, 30, None, None, 6]
 
 
 def test_solve_imports_nothing_heavy():
@@ -145,6 +185,79 @@ def test_shell_completion(monkeypatch, line, offer):
     assert run().stdout.split() == [offer]
 
 
-def test_a_missing_extra_gives_the_install_command():
-    with pytest.raises(multiroot.MissingExtraError, match=r'pip install "multiroot\[plot\]"'):
+def test_python_runs_the_library_as_the_command():
+    command = [sys.executable, "-m", "multiroot", *map(str, SHORT)]
+    assert subprocess.run(command, capture_output=True, text=True).stdout == run(*SHORT).stdout
+    refused = subprocess.run([*command, "--oops"], capture_output=True, text=True)
+    assert refused.returncode == 2
+    assert "Usage: multiroot solve" in refused.stderr
+
+
+RECEIPT = """[tool]
+requirements = [
+    { name = "multiroot", extras = ["verify"], directory = "/my work/multiroot" },
+    { name = "pandas", specifier = ">=2" },
+]
+"""
+
+
+@pytest.mark.parametrize(
+    ("file", "text", "advice"),
+    [
+        ("pyvenv.cfg", "home = /usr/bin", 'python -m pip install "multiroot[plot]"'),
+        ("pyvenv.cfg", "uv = 0.5.0", 'uv pip install --python python "multiroot[plot]"'),
+        ("pipx_metadata.json", "{}", 'pipx runpip multiroot install "multiroot[plot]"'),
+        ("uv-receipt.toml", "", 'uv tool install "multiroot[plot]"'),
+        (
+            "uv-receipt.toml",
+            RECEIPT,
+            'uv tool install "multiroot[plot,verify] @ file:///my%20work/multiroot" '
+            '--with "pandas>=2"',
+        ),
+    ],
+)
+def test_a_missing_extra_gives_the_installers_command(tmp_path, monkeypatch, file, text, advice):
+    home = tmp_path / "multiroot"
+    home.mkdir()
+    (home / file).write_text(text)
+    monkeypatch.setattr(sys, "prefix", str(home))
+    monkeypatch.setattr(sys, "executable", "python")
+    monkeypatch.setitem(sys.modules, "pip", None)
+    with pytest.raises(multiroot.MissingExtraError) as raised:
         require("not_installed.figure", "plot")
+    assert str(raised.value).endswith(f"Install it with: {advice}")
+
+
+def test_a_shell_receives_the_words_of_the_advice():
+    words = ["plain", "two words", "a[b]", "it's", "$HOME", 'say "x"', "a\\b", ""]
+    line = command_line("printf", "%s\\n", *words)
+    assert subprocess.check_output(["sh", "-c", line], text=True).splitlines() == words
+
+
+def test_windows_gets_its_own_quoting(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    line = command_line(r"C:\Python\python.exe", r"C:\My Files", "multiroot[plot]")
+    assert line == r'C:\Python\python.exe "C:\My Files" "multiroot[plot]"'
+
+
+def test_ctrl_c_on_windows_is_not_taken_for_a_singularity():
+    script = """
+import signal, sys
+from multiroot_cli._process import Stopped, own_process
+sys.platform = "win32"
+with own_process():
+    raise Stopped(signal.SIGINT)
+"""
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 130
+
+
+@pytest.mark.parametrize(
+    ("platform", "name", "status"), [("win32", None, 141), ("win32", "a?", 2), ("linux", None, 2)]
+)
+def test_a_closed_pipe_on_windows_is_einval(monkeypatch, platform, name, status):
+    def fail():
+        raise OSError(errno.EINVAL, "Invalid argument", name)
+
+    monkeypatch.setattr(_files, "_standard_output", fail)
+    monkeypatch.setattr(_process, "sys", SimpleNamespace(platform=platform, exit=sys.exit))
+    assert (run("presets", status=status).stderr == "") == (status == 141)

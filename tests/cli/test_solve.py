@@ -1,14 +1,19 @@
 """`solve` and `presets`: the options, the formats and the exit statuses."""
 
+import copy
+import io
 import json
+import pickle
 import tomllib
 from decimal import Decimal
+from fractions import Fraction
 
 import mpmath
 import numpy as np
 import pytest
 
 import multiroot
+from multiroot_cli._formats import write_csv
 from tests.commandline import CASES, run, table
 
 PRESET = "example-3.1.1"
@@ -132,6 +137,80 @@ def test_format_beats_the_suffix_and_json_keeps_the_digits(tmp_path):
     assert data == [list(row.values()) for row in table(run("solve", *options).stdout)]
 
 
+def test_a_suffix_that_promises_another_format_draws_a_warning(tmp_path):
+    options = ("solve", PRESET, "--at", 1)
+    assert "CSV" in run(*options, "-o", tmp_path / "out.xlsx").stderr
+    assert (tmp_path / "out.xlsx").read_text() == run(*options).stdout
+    assert run(*options, "-o", tmp_path / "out.xlsx", "--format", "csv").stderr == ""
+    assert run(*options, "-o", tmp_path / "out.txt").stderr == ""
+
+
+@pytest.mark.filterwarnings("ignore:The 'float_precision' argument")  # needed before pandas 3.1
+@pytest.mark.parametrize("options", [(), ("--digits", 30), ("--digits", 300)])
+def test_pandas_reads_large_and_small_numbers_to_the_last_bit(options):
+    pandas = pytest.importorskip("pandas")
+    arguments = ("solve", *CIRCLE, "--at", "1e25,1/3,1e-60/3", *options)
+    text = run(*arguments).stdout
+    from_csv = pandas.read_csv(io.StringIO(text), float_precision="round_trip")
+    document = io.StringIO(run(*arguments, "--format", "json").stdout)
+    from_json = pandas.read_json(document, orient="split", precise_float=True, dtype=False)
+    assert numbers(text)[0, 0] == 1e25
+    assert np.array_equal(from_csv.to_numpy(), numbers(text))
+    assert np.array_equal(from_json.to_numpy(), numbers(text))
+
+
+def test_to_pandas_is_the_table_of_the_csv():
+    pytest.importorskip("pandas")
+    text = run("solve", PRESET, "--samples", 5, "--velocities", "--coefficients").stdout
+    problem = multiroot.load(PRESET, samples=5)
+    frame = multiroot.solve(problem, velocities=True, coefficients=True).to_pandas()
+    assert ",".join(frame.columns) == text.splitlines()[0]
+    assert np.array_equal(frame.to_numpy(), numbers(text))
+    precise = multiroot.solve(problem, digits=40)
+    assert precise.to_pandas()["x2_im"][3] == precise.x[3, 1].imag
+    assert multiroot.solve(problem, [], digits=40).to_pandas().shape == (0, 5)
+
+
+@pytest.mark.parametrize(
+    "duplicate", [copy.copy, copy.deepcopy, lambda value: pickle.loads(pickle.dumps(value))]
+)
+def test_digits_survive_pickling_and_copying(duplicate):
+    solution = multiroot.solve(multiroot.load(PRESET), ["1/3"], digits=50, velocities=True)
+    twin = duplicate(solution)
+    assert twin.digits == 50
+    assert twin.t[0] != float(twin.t[0])
+    for name in ("t", "x", "xdot", "log10_error"):
+        assert getattr(twin, name).tolist() == getattr(solution, name).tolist()
+
+
+def test_the_report_keeps_numbers_that_no_double_holds(tmp_path, monkeypatch):
+    approach = multiroot.Approach(mpmath.mpf("1e400"), (1, 2), mpmath.mpf("1.5e-521"))
+    report = multiroot.Report(1, -20.0, 30, 5, approach)
+    monkeypatch.setattr(multiroot.Stream, "report", lambda _: report)
+    text = run("solve", *CIRCLE, "--at", 1, "-o", tmp_path / "a.csv", "--report", "-").stdout
+    found = json.loads(text, parse_float=Decimal)["closest_approach"]
+    assert abs(found["time"] / Decimal("1e400") - 1) < 1e-15
+    assert abs(found["distance"] / Decimal("1.5e-521") - 1) < 1e-15
+
+
+@pytest.mark.parametrize(("digits", "scale"), [(None, 1), (None, 1e-310), (3, 1), (25, 1e200)])
+def test_the_error_column_allows_for_the_printing(digits, scale):
+    x = np.random.default_rng(1).normal(size=(200, 4)).view(complex) * scale
+    t, bounds = np.zeros(len(x)), np.linspace(0, 1e-16, len(x)) * scale
+    given = [t, x, bounds]
+    if digits:
+        given = [np.frompyfunc(mpmath.mpmathify, 1, 1)(array) for array in given]
+    rows = multiroot.Solution(*given[:2], None, None, t, digits, error_bound=given[2])
+    file = io.BytesIO()
+    write_csv(file, [rows], {"x": (2,), "error_bound": ()})
+    for row, exact, bound in zip(table(file.getvalue().decode()), x, bounds, strict=True):
+        room = Fraction(row["error"]) - Fraction(bound)
+        assert 0 <= room < Fraction(abs(exact).max()) / 10 ** (min(digits or 99, 13) - 1)
+        for n, z in enumerate(exact, 1):
+            real, imag = Fraction(row[f"x{n}_re"]), Fraction(row[f"x{n}_im"])
+            assert (real - Fraction(z.real)) ** 2 + (imag - Fraction(z.imag)) ** 2 <= room**2
+
+
 def test_a_collision_gives_the_rows_before_it_and_a_report(tmp_path):
     result = run("solve", COLLISION, "--report", tmp_path / "report.json", status=3)
     assert len(table(result.stdout)) == 3
@@ -172,6 +251,10 @@ def test_report(tmp_path):
         ("solve exmple-3.1.1", PRESET),
         ("presets goldfsh", "goldfish"),
         (f"solve {PRESET} --at 1 --stop 2", "--at and --stop"),
+        (f"solve {PRESET} --at 1,foo", "Error: --at, entry 2"),
+        (f"explain {PRESET} --at i", "Error: --at"),
+        (f"verify {PRESET} --at 1/0", "Error: --at"),
+        (f"solve {PRESET} --derivatives 4", "--derivatives"),
         (f"solve {PRESET} --at 1,,2", "empty item"),
         (f"solve {PRESET} --samples 3 --step 1", "step"),
         (f"solve {PRESET} --set omega", "NAME=VALUE"),
