@@ -11,13 +11,21 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import multiroot
-from multiroot_cli._values import joined_lists, positive_count, split_assignments, value_or_list
+from multiroot_cli._values import (
+    is_bracketed,
+    joined_lists,
+    positive_count,
+    split_assignments,
+    value_or_list,
+)
 
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
 
 Function = Callable[..., Any]
 Decorator = Callable[[Function], Function]
+
+_BODY_NUMBER = re.compile(r"(?<![A-Za-z_])n\b")
 
 
 def changes() -> dict[str, Any]:
@@ -28,10 +36,11 @@ def changes() -> dict[str, Any]:
 
 def load_problem(source: str | None, overrides: dict[str, Any]) -> multiroot.Problem:
     """The problem that a PROBLEM argument names, with its overrides."""
-    if source is None and not {"model", "x"} <= overrides.keys():
+    complete = ({"model", "x"}, {"model", "y"}, {"polynomial"})
+    if source is None and not any(keys <= overrides.keys() for keys in complete):
         raise click.UsageError(
             "Give a PROBLEM: a file, - for standard input, or a name from `multiroot presets`. "
-            "Or define one with at least --model and --x."
+            "Or define one with at least --model and --x, or with --polynomial."
         )
     if source == "-" and sys.stdin is None:
         raise click.UsageError("PROBLEM is -, but standard input is closed.")
@@ -73,7 +82,9 @@ def stacked(*decorators: Decorator) -> Decorator:
     return decorate
 
 
-def _override(*names: str, metavar: str, help: str, gather: Function | None = None) -> Decorator:
+def _override(
+    *names: str, metavar: str, help: str, gather: Function | None = None, **settings: Any
+) -> Decorator:
     """An option that ends up in `changes()`. With `gather` it may be repeated."""
 
     def record(ctx: click.Context, option: click.Parameter, value: Any) -> None:
@@ -87,6 +98,7 @@ def _override(*names: str, metavar: str, help: str, gather: Function | None = No
         multiple=gather is not None,
         callback=record,
         expose_value=False,
+        **settings,
     )
 
 
@@ -98,8 +110,17 @@ def _parameters(_ctx: click.Context, _option: click.Parameter, texts: Any) -> di
     return {name: value_or_list(value) for name, value in split_assignments(texts).items()}
 
 
-def _list_override(name: str, help: str) -> Decorator:
-    return _override(name, metavar="A,B,...", help=help, gather=joined_lists)
+def _initial_data(ctx: click.Context, option: click.Parameter, texts: Any) -> Any:
+    """A list, or one formula for all the bodies. A lone number in --x is one body."""
+    items = joined_lists(ctx, option, texts) or []
+    if len(items) != 1 or is_bracketed(texts[0]):
+        return items
+    is_formula = "N" in changes() or _BODY_NUMBER.search(items[0])
+    return items[0] if is_formula or option.name not in ("x", "y") else items
+
+
+def _initial_override(name: str, help: str) -> Decorator:
+    return _override(name, metavar="A,B,...", help=help, gather=_initial_data)
 
 
 override_options = stacked(
@@ -115,12 +136,36 @@ override_options = stacked(
         help="The closed form of a nonlinear model. Repeatable.",
         gather=_equations,
     ),
+    _override("--polynomial", metavar="P", help="P(z, t), in place of a model and initial data."),
+    _override(
+        "--generations",
+        metavar="COUNT",
+        help="The bodies of each generation are the coefficients of the next.  [default: 1]",
+    ),
+    _override(
+        "--collisions",
+        metavar="stop|above|below",
+        help="Stop at a collision, or pass it at t + i0 or t - i0.  [default: stop]",
+    ),
     _override("--m1", metavar="M", help="Give x1 the multiplicity M + 1."),
-    _list_override("--multiplicities", "Every body's multiplicity, in place of --m1."),
-    _list_override("--x", "The initial positions."),
-    _list_override("--xdot", "The initial velocities."),
-    _list_override("--xddot", "The initial second derivatives, for orders 3 and 4."),
-    _list_override("--xdddot", "The initial third derivatives, for order 4."),
+    _override(
+        "--multiplicities",
+        metavar="A,B,...",
+        help="Every body's multiplicity, in place of --m1.",
+        gather=joined_lists,
+    ),
+    # It is read first, since it tells a formula from a list of one.
+    _override(
+        "--N", "N", metavar="COUNT", help="The number of bodies, for a formula.", is_eager=True
+    ),
+    _initial_override("--x", "The initial positions, or a formula in the body's number n."),
+    _initial_override("--xdot", "The initial velocities."),
+    _initial_override("--xddot", "The initial second derivatives, for orders 3 and 4."),
+    _initial_override("--xdddot", "The initial third derivatives, for order 4."),
+    _initial_override("--y", "The initial coefficients, in place of --x."),
+    _initial_override("--ydot", "Their first derivatives."),
+    _initial_override("--yddot", "Their second derivatives."),
+    _initial_override("--ydddot", "Their third derivatives."),
     _override("--t0", metavar="T", help="The initial time."),
     _override(
         "--set",

@@ -29,9 +29,17 @@ def split_list(text: str) -> list[str]:
     return items
 
 
+def is_bracketed(text: str) -> bool:
+    """Whether `text` is a list in brackets, even if it has one item."""
+    return _BRACKETED.fullmatch(text.strip()) is not None
+
+
 def value_or_list(text: str) -> str | list[str]:
-    """The value of a parameter: a list if it has commas or square brackets."""
-    return split_list(text) if "," in text or text.startswith("[") else text
+    """The value of a parameter: a list if it is in square brackets or has commas outside any."""
+    if "," not in text and not text.startswith("["):
+        return text
+    items = split_list(text)
+    return items if len(items) > 1 or text.startswith("[") else items[0]
 
 
 def split_assignments(texts: tuple[str, ...]) -> dict[str, str]:

@@ -7,16 +7,16 @@ from typing import Any
 
 from multiroot._base.errors import InputError
 from multiroot._base.messages import excerpt, naming, suggestion
-from multiroot._problem.numbers import as_text, describe
-from multiroot._problem.settings import FILE_KEYS, Settings, gather
+from multiroot._problem.numbers import describe
+from multiroot._problem.settings import FILE_KEYS, INITIAL_DATA, Settings, gather
 from multiroot._problem.syntax import read_toml
 
 _TABLES = ("parameters", "initial", "time")
 
 # For each key, its table ("" above the first) and the setting that it gives.
 KEYS = {
-    **{key.rpartition(".")[2]: (key.rpartition(".")[0], name) for name, key in FILE_KEYS.items()},
-    "n": ("", "N"),
+    key.rpartition(".")[2].lower(): (key.rpartition(".")[0], name)
+    for name, key in FILE_KEYS.items()
 }
 
 # Names from other solvers, which are too unlike ours for a match by spelling.
@@ -33,18 +33,7 @@ _FOREIGN = {
 
 def read(text: str) -> Settings:
     """The settings in the text of a problem file."""
-    values = _table("", read_toml(text))
-    count = values.pop("N", None)
-    settings = gather(values)
-    with naming("N"):
-        if count is not None and settings.x is not None:
-            bodies = len(settings.x)
-            if not re.fullmatch(rf"\s*{bodies}(\.0*)?\s*", as_text(count)):
-                raise InputError(
-                    f"N is {excerpt(as_text(count))} but initial.x has length {bodies}; "
-                    f"correct one of them, or leave N out"
-                )
-    return settings
+    return gather(_table("", read_toml(text)))
 
 
 def misplaced(key: str) -> str:
@@ -92,16 +81,17 @@ def write(settings: Settings) -> str:
         raise InputError("solution: a Python object cannot be written to a problem file")
     tables: dict[str, dict[str, Any]] = {table: {} for table in ("", *_TABLES)}
     tables["parameters"] = dict(settings.parameters)
-    for key, (table, name) in KEYS.items():
-        value = getattr(settings, name, None)
-        if value is not None and key != "parameters":
+    for name, value in settings.given().items():
+        if name != "parameters":
+            table, _, key = FILE_KEYS[name].rpartition(".")
             single = key in ("model", "solution") and len(value) == 1
             tables[table][key] = value[0] if single else value
     blocks = []
     for table, entries in tables.items():
         lines = [f"[{table}]"] if table else []
         for key, value in entries.items():
-            written = _string(value) if key == "title" and not table else _value(value)
+            is_text = key in ("title", "polynomial", *INITIAL_DATA) and table != "parameters"
+            written = _string(value) if is_text and isinstance(value, str) else _value(value)
             lines.append(f"{key if key.isascii() else _string(key)} = {written}")
         if entries:
             blocks.append("\n".join(lines) + "\n")

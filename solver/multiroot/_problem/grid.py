@@ -13,7 +13,6 @@ from multiroot._problem.expressions.constants import fraction
 from multiroot._problem.expressions.resolver import Resolver
 from multiroot._problem.expressions.tree import Expression
 from multiroot._problem.limits import MAX_ROWS
-from multiroot._problem.settings import Settings
 
 DEFAULT_SAMPLES = 1001
 
@@ -42,17 +41,24 @@ class Span(NamedTuple):
     step: Expression | None
 
 
-def read_span(settings: Settings, t0: Expression, resolver: Resolver) -> Span:
-    """The span that `settings` ask for, checked as far as it is given."""
+def read_span(
+    start: str | None,
+    stop: str | None,
+    step: str | None,
+    count: str | None,
+    t0: Expression,
+    resolver: Resolver,
+) -> Span:
+    """The span that the texts of the [time] table ask for, checked as far as it is given."""
     times = {}
-    for name in ("start", "stop", "step"):
-        if (text := getattr(settings, name)) is not None:
+    for name, text in ("start", start), ("stop", stop), ("step", step):
+        if text is not None:
             with naming(f"time.{name}"):
                 times[name] = values.real(text, resolver)
     samples = None
-    if settings.samples is not None:
+    if count is not None:
         with naming("time.samples"):
-            samples = values.whole(settings.samples, 1, MAX_ROWS, resolver)
+            samples = values.whole(count, 1, MAX_ROWS, resolver)
     span = Span(times.get("start", t0), times.get("stop"), samples, times.get("step"))
     if span.step is not None and not fraction(span.step):
         raise InputError("time.step: the step is zero; give the time between two rows")

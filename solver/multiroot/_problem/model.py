@@ -25,7 +25,7 @@ class Equation(NamedTuple):
     right_side: str
 
 
-def model_equations(texts: Texts, bodies: int) -> list[Equation]:
+def model_equations(texts: Texts, bodies: int, resolver: Resolver) -> tuple[Equation, ...]:
     """One equation for each driven coefficient, in ascending order of the coefficients."""
     equations = _split_all("model", texts)
     order = order_of(texts)
@@ -35,7 +35,7 @@ def model_equations(texts: Texts, bodies: int) -> list[Equation]:
                 f"{equation.key}: this equation is of order {equation.order} and the first is of "
                 f"order {order}; all must be of one order"
             )
-    return _one_each("model", equations, range(1, bodies + 1))
+    return tuple(_one_each("model", equations, range(1, bodies + 1)))
 
 
 def order_of(texts: Texts) -> int:
@@ -49,7 +49,9 @@ def order_of(texts: Texts) -> int:
     return first.order
 
 
-def solution_equations(texts: Texts, driven: Sequence[int]) -> list[Equation]:
+def closed_forms(
+    texts: Texts, driven: Sequence[int], order: int, degree: int, resolver: Resolver
+) -> tuple[Expression, ...]:
     """One closed form for each driven coefficient. The left sides may be left out."""
     if not any("=" in text for text in texts):
         indices = driven if len(texts) == len(driven) else [""] * len(texts)
@@ -61,11 +63,11 @@ def solution_equations(texts: Texts, driven: Sequence[int]) -> list[Equation]:
     equations = _one_each("solution", equations, driven)
     if [equation.n for equation in equations] != list(driven):
         raise InputError(f"solution: the left sides must be those of the model, {_listed(driven)}")
-    return equations
+    return right_sides(equations, order, degree, resolver)
 
 
 def right_sides(
-    equations: Sequence[Equation], order: int, resolver: Resolver
+    equations: Sequence[Equation], order: int, degree: int, resolver: Resolver
 ) -> tuple[Expression, ...]:
     """The right sides of a model of `order`, or of its closed form."""
     driven = [equation.n for equation in equations]

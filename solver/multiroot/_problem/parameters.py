@@ -12,6 +12,9 @@ from multiroot._problem.expressions.resolver import Owner, Parameters, Resolver
 from multiroot._problem.expressions.tokens import names_in
 from multiroot._problem.settings import FILE_KEYS, Settings, texts_in
 
+# Keys that have always been legal as the names of parameters, used or not.
+_FREE_NAMES = ("generations", "polynomial", "collisions")
+
 
 def match_to_uses(settings: Settings) -> tuple[Settings, tuple[str, ...]]:
     """`settings` with each parameter spelt as it is used, and the parameters that are not used.
@@ -23,11 +26,12 @@ def match_to_uses(settings: Settings) -> tuple[Settings, tuple[str, ...]]:
     for key in settings.parameters:
         keys.setdefault(key.lower(), []).append(key)
     uses: dict[str, set[str]] = {}
-    pending = settings.expressions()
+    pending = settings.expressions() if keys else []
     while pending:
         for name in names_in(pending.pop()):
             found = [name] if name in settings.parameters else keys.get(name.lower(), [])
-            if len(found) == 1 and not meaning(name):
+            is_variable = name == "z" and settings.polynomial is not None
+            if len(found) == 1 and not meaning(name) and not is_variable:
                 if found[0] not in uses:
                     pending.extend(texts_in([settings.parameters[found[0]]]))
                 uses.setdefault(found[0], set()).add(name)
@@ -52,7 +56,7 @@ def require_known(unused: Iterable[str], known: Collection[str]) -> None:
 def require_placed(unused: Iterable[str]) -> None:
     """Refuse a key of the file that has slipped under [parameters]."""
     for name in unused:
-        if name in KEYS:
+        if name in KEYS and name not in _FREE_NAMES:
             raise InputError(f"parameters.{name}: {misplaced(name)}")
 
 
@@ -66,8 +70,9 @@ def require_lengths(parameters: Parameters, bodies: int) -> None:
             )
 
 
-def require_values(parameters: Parameters, owners: Sequence[Owner], resolver: Resolver) -> None:
+def require_values(parameters: Iterable[str], driven: Sequence[int], resolver: Resolver) -> None:
     """Refuse a parameter that has no value, whether or not it is used."""
+    owners = [Owner(n, position) for position, n in enumerate(driven, 1)]
     for name in parameters:
         with naming(f"parameters.{excerpt(name)}"):
             resolver.check(name, owners)

@@ -9,11 +9,21 @@ from typing import Any, NamedTuple, SupportsComplex, SupportsFloat
 from multiroot._base.errors import InputError
 from multiroot._base.messages import naming
 from multiroot._problem import document, model, numbers, parameters, values
-from multiroot._problem.definition import Definition, define, require_modest
+from multiroot._problem.definition import Definition, count_bodies, define, require_modest
 from multiroot._problem.expressions.constants import fraction
 from multiroot._problem.expressions.resolver import Resolver
 from multiroot._problem.grid import Grid, Span, lay_grid, read_span
-from multiroot._problem.settings import DERIVATIVES, Settings, entry, gather, is_list, merge
+from multiroot._problem.settings import (
+    COEFFICIENTS,
+    DERIVATIVES,
+    Settings,
+    entry,
+    gather,
+    is_list,
+    merge,
+    single_value,
+    with_entry,
+)
 
 Value = str | SupportsFloat | SupportsComplex
 
@@ -41,7 +51,9 @@ class Resolved(NamedTuple):
                 if numbers.is_real_number(time):
                     fractions.append(numbers.exact(time))
                 else:
-                    resolver = Resolver(self.settings.parameters, self.settings.t0)
+                    resolver = Resolver(
+                        self.settings.parameters, self.settings.t0, len(self.definition.driven)
+                    )
                     value = values.real(numbers.as_text(time), resolver)
                     fractions.append(fraction(value, bits))
         return fractions
@@ -56,12 +68,18 @@ class Problem:
 
     Args:
         model: One equation for plain `y`, or one for each driven coefficient.
-        x: The initial positions.
+        x: The initial positions: a list, or a formula in the body's number `n`.
         xdot, xddot, xdddot: Their derivatives, as many as the order of the model needs.
+        y, ydot, yddot, ydddot: In place of those, the initial coefficients. The roots are simple.
+        N: The number of bodies, if no list gives it.
         m1: The first body has multiplicity `m1 + 1`, and the others are simple.
         multiplicities: In place of `m1`, the multiplicity of each body.
         solution: The closed form of a nonlinear model: equations like those of `model`, or an
             object that follows the `Model` protocol.
+        polynomial: P(z, t) itself, in place of all the above.
+        generations: With 2 or more, the bodies of each are the driven coefficients of the next.
+            The model is that of the first; the multiplicities and initial data, of the last.
+        collisions: "stop", or the side on which time passes a collision: "above" or "below".
         parameters: Named constants. A list gives one value to each driven coefficient.
         t0: The initial time.
         start, stop: The first and last output time; `start` defaults to `t0`.
@@ -77,14 +95,22 @@ class Problem:
     def __init__(
         self,
         *,
-        model: str | Iterable[str],
-        x: Iterable[Value],
-        xdot: Iterable[Value] | None = None,
-        xddot: Iterable[Value] | None = None,
-        xdddot: Iterable[Value] | None = None,
+        model: str | Iterable[str] | None = None,
+        x: str | Iterable[Value] | None = None,
+        xdot: Value | Iterable[Value] | None = None,
+        xddot: Value | Iterable[Value] | None = None,
+        xdddot: Value | Iterable[Value] | None = None,
+        y: Value | Iterable[Value] | None = None,
+        ydot: Value | Iterable[Value] | None = None,
+        yddot: Value | Iterable[Value] | None = None,
+        ydddot: Value | Iterable[Value] | None = None,
+        N: Value | None = None,
         m1: Value | None = None,
         multiplicities: Iterable[Value] | None = None,
         solution: str | Iterable[str] | Any | None = None,
+        polynomial: str | None = None,
+        generations: Value = 1,
+        collisions: str = "stop",
         parameters: Mapping[str, Value | Iterable[Value]] | None = None,
         t0: Value = 0,
         start: Value | None = None,
@@ -146,9 +172,7 @@ class Problem:
 
     def __repr__(self) -> str:
         given = (
-            f"{name}={value!r}"
-            for name, value in self._resolved.settings._asdict().items()
-            if value
+            f"{name}={value!r}" for name, value in self._resolved.settings.given().items() if value
         )
         return f"Problem({', '.join(given)})"
 
@@ -158,8 +182,13 @@ class Problem:
         problem = cls.__new__(cls)
         with naming(source):
             new = merge(old, changes)
+            for name, value in changes.items():
+                if single := single_value(name):
+                    with naming(name):
+                        new = with_entry(new, *single, value, count_bodies(new) or 0)
             if old.model and new.model and new.model != old.model:
-                outdated = {"solution", *DERIVATIVES[model.order_of(new.model) :]}
+                order = model.order_of(new.model)
+                outdated = {"solution", *DERIVATIVES[order:], *COEFFICIENTS[order:]}
                 new = merge(new, dict.fromkeys(outdated - changes.keys()))
             problem._define(new, source, known=old.parameters)
         return problem
@@ -173,9 +202,15 @@ class Problem:
         if known is not None:
             parameters.require_known(self._unused, known)
         parameters.require_placed(self._unused)
-        resolver = Resolver(settings.parameters, settings.t0)
-        definition = define(settings, resolver)
-        span = read_span(settings, definition.t0, resolver)
+        bodies = count_bodies(settings)
+        if settings.N is not None and settings.first_list():
+            settings = settings._replace(N=None)
+        resolver = Resolver(settings.parameters, settings.t0, bodies)
+        definition = define(settings, bodies, resolver)
+        if bodies is None:
+            resolver = Resolver(settings.parameters, settings.t0, len(definition.driven))
+        times = settings.start, settings.stop, settings.step, settings.samples
+        span = resolver.once(read_span, *times, definition.t0)
         self._resolved = Resolved(settings, definition, span, source)
 
 

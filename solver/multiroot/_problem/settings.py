@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Set
 from itertools import islice
+from numbers import Number
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from multiroot._base.errors import InputError
@@ -17,23 +19,34 @@ from multiroot._problem.numbers import as_text, describe
 Texts = tuple[str, ...]
 
 DERIVATIVES = ("x", "xdot", "xddot", "xdddot")
+COEFFICIENTS = ("y", "ydot", "yddot", "ydddot")
+INITIAL_DATA = (*DERIVATIVES, *COEFFICIENTS)
 
 # Each setting's key in a problem file, in the order in which a file is written.
 FILE_KEYS = {
-    **{name: name for name in ("title", "m1", "multiplicities", "model", "solution", "parameters")},
+    **{name: name for name in ("title", "N", "m1", "multiplicities", "generations", "model")},
+    **{name: name for name in ("solution", "polynomial", "collisions", "parameters")},
     "t0": "initial.t",
-    **{name: f"initial.{name}" for name in DERIVATIVES},
+    **{name: f"initial.{name}" for name in INITIAL_DATA},
     **{name: f"time.{name}" for name in ("start", "stop", "samples", "step")},
 }
+
+# What a polynomial takes the place of.
+MODEL_KEYS = ("model", "solution", "m1", "multiplicities", *INITIAL_DATA)
 
 # Pairs of settings that say the same thing in two ways.
 ALTERNATIVES = (("m1", "multiplicities"), ("samples", "step"))
 
-_ONE_INITIAL_VALUE = re.compile(rf"({'|'.join(DERIVATIVES)})([0-9]{{1,9}})")
+COLLISIONS = ("stop", "above", "below")
+
+# The settings that are never absent.
+_DEFAULTS = {"t0": "0", "generations": "1", "collisions": "stop"}
+
+_ONE_INITIAL_VALUE = re.compile(rf"({'|'.join(INITIAL_DATA)})([0-9]{{1,9}})")
 
 
 class Settings(NamedTuple):
-    """The keywords of `Problem`, in one form each."""
+    """The keywords of `Problem`, in one form each. Initial data is a list, or one formula."""
 
     parameters: Parameters
     title: str | None = None
@@ -42,18 +55,43 @@ class Settings(NamedTuple):
     model: Texts | None = None
     solution: Texts | Any | None = None
     t0: str = "0"
-    x: Texts | None = None
-    xdot: Texts | None = None
-    xddot: Texts | None = None
-    xdddot: Texts | None = None
+    x: Texts | str | None = None
+    xdot: Texts | str | None = None
+    xddot: Texts | str | None = None
+    xdddot: Texts | str | None = None
+    y: Texts | str | None = None
+    ydot: Texts | str | None = None
+    yddot: Texts | str | None = None
+    ydddot: Texts | str | None = None
     start: str | None = None
     stop: str | None = None
     samples: str | None = None
     step: str | None = None
+    N: str | None = None
+    polynomial: str | None = None
+    generations: str = "1"
+    collisions: str = "stop"
 
     def expressions(self) -> list[str]:
         """Every expression and equation, apart from the definitions of the parameters."""
-        return list(texts_in(self._replace(title=None)))
+        return list(texts_in(_with_expressions(self)))
+
+    def first_list(self) -> str | None:
+        """The first setting that has an entry for each body, and so gives their number."""
+        lists = (*INITIAL_DATA, "multiplicities")
+        return next((name for name in lists if isinstance(getattr(self, name), tuple)), None)
+
+    def given(self) -> dict[str, Any]:
+        """The settings that say something, in the order of a file. The initial time always does."""
+        values = {name: getattr(self, name) for name in FILE_KEYS}
+        return {
+            name: value
+            for name, value in values.items()
+            if value is not None and (name == "t0" or value != _DEFAULTS.get(name))
+        }
+
+
+_with_expressions = attrgetter(*(name for name in FILE_KEYS if name not in ("title", "collisions")))
 
 
 def gather(values: Mapping[str, object]) -> Settings:
@@ -62,24 +100,43 @@ def gather(values: Mapping[str, object]) -> Settings:
 
 
 def merge(settings: Settings, changes: Mapping[str, object]) -> Settings:
-    """`settings` with `changes` made. None removes a setting."""
-    singles = {name: match for name in changes if (match := _ONE_INITIAL_VALUE.fullmatch(name))}
-    new = _converted({name: value for name, value in changes.items() if name not in singles})
-    for pair in ALTERNATIVES:
-        if any(new.get(name) is not None for name in pair):
-            new = dict.fromkeys(pair) | new
+    """`settings` with `changes` made, and without what they replace. None removes a setting."""
+    new = _converted({name: value for name, value in changes.items() if not single_value(name)})
+    if not new:
+        return settings
+    given = {name for name, value in new.items() if value is not None}
+    replaced = {name for pair in ALTERNATIVES if given.intersection(pair) for name in pair}
+    for name, others in ("x", COEFFICIENTS), ("y", DERIVATIVES), ("model", ["polynomial"]):
+        replaced.update(others if name in given else ())
+    if "polynomial" in given:
+        replaced.update(MODEL_KEYS)
+    if any(isinstance(new.get(name), tuple) for name in ("x", "y")):
+        replaced.add("N")
     new["parameters"] = {**settings.parameters, **new.get("parameters", {})}
-    settings = settings._replace(**new)
-    for name, match in singles.items():
-        with naming(name):
-            key, body = match[1], int(match[2])
-            texts = list(getattr(settings, key) or ())
-            if not 1 <= body <= len(texts):
-                raise InputError(f"there is no such value: {key} has {len(texts)} entries")
-            texts[body - 1] = as_text(changes[name])
-        changed: dict[str, Any] = {key: tuple(texts)}
-        settings = settings._replace(**changed)
-    return settings
+    new = dict.fromkeys(replaced) | new
+    merged = settings._replace(**new)
+    counted = settings.first_list()
+    if counted and not (merged.first_list() or merged.polynomial or "N" in changes):
+        # A formula in place of the last list keeps the number of bodies.
+        return merged._replace(N=as_text(len(getattr(settings, counted))))
+    return merged
+
+
+def single_value(name: str) -> tuple[str, int] | None:
+    """The setting and the body that a name such as `xdot2` stands for, if it is one."""
+    match = _ONE_INITIAL_VALUE.fullmatch(name)
+    return (match[1], int(match[2])) if match else None
+
+
+def with_entry(settings: Settings, key: str, body: int, value: object, bodies: int) -> Settings:
+    """`settings` with one initial value changed. A formula stays in force for the other bodies."""
+    given = getattr(settings, key)
+    texts = [given] * bodies if isinstance(given, str) else list(given or ())
+    if not 1 <= body <= len(texts):
+        raise InputError(f"there is no such value: {key} has {len(texts)} entries")
+    texts[body - 1] = as_text(value)
+    changed: dict[str, Any] = {key: tuple(texts)}
+    return settings._replace(**changed)
 
 
 def texts_in(values: Iterable[object]) -> Iterator[str]:
@@ -113,18 +170,33 @@ def _convert(name: str, value: object) -> object:
     key = FILE_KEYS[name]
     if name == "parameters":
         return _parameters({} if value is None else value)
-    if name == "t0" and value is None:
-        return "0"
-    if value is None or (name == "solution" and hasattr(value, "solve")):
+    if value is None:
+        return _DEFAULTS.get(name)
+    if name == "solution" and hasattr(value, "solve"):
         return value
-    if name in (*DERIVATIVES, "multiplicities"):
+    if name == "multiplicities" or (name in INITIAL_DATA and not _is_formula(name, value)):
         return _numbers(key, value)
     with naming(key):
         if name in ("model", "solution"):
             return _equations(value)
-        if name == "title" and not isinstance(value, str):
+        if name in ("title", "polynomial") and not isinstance(value, str):
             raise InputError("expected text in quotes")
-        return as_text(value)
+        return _side(value) if name == "collisions" else as_text(value)
+
+
+def _is_formula(name: str, value: object) -> bool:
+    """Whether one value serves all the bodies. Only a sum has commas; a list is meant by others."""
+    if isinstance(value, str):
+        return "," not in value or "sum" in value.lower()
+    return name != "x" and isinstance(value, Number)
+
+
+def _side(value: object) -> str:
+    side = value.strip().lower() if isinstance(value, str) else None
+    if side not in COLLISIONS:
+        found = quoted(value) if isinstance(value, str) else describe(value)
+        raise InputError(f'expected "stop", "above" or "below", not {found}')
+    return side
 
 
 def _entries(value: Any) -> Collection[object]:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import combinations
+from collections.abc import Iterator, Sequence
 
 from multiroot._base.errors import InputError
 from multiroot._base.messages import quoted
-from multiroot._problem.expressions.constants import ball
+from multiroot._problem.expressions.bounds import require_range
+from multiroot._problem.expressions.constants import ball, is_zero, overlapping_pairs
+from multiroot._problem.expressions.folding import ZERO
 from multiroot._problem.expressions.resolver import ROUGH_BITS, Resolver
 from multiroot._problem.expressions.tree import Expression, Number, Operation
 from multiroot._problem.limits import MAX_EXPONENT
@@ -40,17 +41,29 @@ def real(text: str, resolver: Resolver) -> Expression:
     return value
 
 
+def defined(value: Expression) -> Expression:
+    """A constant that must have a value within the limits. Zero is returned as the number."""
+    rough = ball(value, ROUGH_BITS)
+    require_range(rough)
+    return ZERO if rough.is_zero() else value
+
+
 def equal(a: Expression, b: Expression) -> bool:
     """Whether two constants have the same value, however they are written."""
     if a == b or (isinstance(a, Number) and isinstance(b, Number)):
         return a == b
-    return ball(Operation("+", (a, Operation("-", (b,)))), 1).is_zero()
+    return is_zero(Operation("+", (a, Operation("-", (b,)))))
 
 
-def equal_pair(values: Sequence[Expression]) -> tuple[int, int] | None:
-    """The positions, counted from 1, of the first two constants that are equal."""
-    balls = [ball(value, ROUGH_BITS) for value in values]
-    for j, k in combinations(range(len(values)), 2):
-        if balls[j].overlaps(balls[k]) and equal(values[j], values[k]):
-            return j + 1, k + 1
-    return None
+def equal_pairs(values: Sequence[Expression]) -> Iterator[tuple[int, int]]:
+    """For each constant that equals an earlier one, the index of the first such, and its own."""
+    if all(isinstance(value, Number) for value in values):
+        firsts: dict[Expression, int] = {}
+        pairs = ((firsts.setdefault(value, k), k) for k, value in enumerate(values))
+        yield from ((j, k) for j, k in pairs if j != k)
+        return
+    matched = None
+    for j, k in overlapping_pairs([ball(value, ROUGH_BITS) for value in values]):
+        if k != matched and equal(values[j], values[k]):
+            matched = k
+            yield j, k

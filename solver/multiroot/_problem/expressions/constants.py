@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import compress
 
 from flint import acb, arb
 
 from multiroot._arithmetic.balls import from_fraction, to_fraction, working_bits
 from multiroot._base.errors import InputError
-from multiroot._problem.expressions.tree import Expression, Leaf, Number, Parameter, evaluate
+from multiroot._problem.expressions.tree import Expression, Leaf, Number, Parameter, Root, evaluate
 
 GUARD_BITS = 32
 
@@ -39,6 +41,18 @@ def ball(expression: Expression, bits: int) -> acb:
     )
 
 
+def is_zero(expression: Expression) -> bool:
+    """Whether a constant is zero, however it is written."""
+    return not any(expression) if isinstance(expression, Number) else ball(expression, 1).is_zero()
+
+
+def overlapping_pairs(balls: Sequence[acb]) -> Iterator[tuple[int, int]]:
+    """The indices j < k of the balls that overlap, by ascending k."""
+    for k, later in enumerate(balls):
+        for j in compress(range(k), map(later.overlaps, balls)):
+            yield j, k
+
+
 def enclosure(expression: Expression) -> acb:
     """A ball round a constant, as wide as the working precision leaves it."""
     value: acb = evaluate(expression, _leaf, call)
@@ -54,6 +68,8 @@ def call(function: str, argument: acb) -> acb:
 def _leaf(leaf: Leaf) -> acb:
     if isinstance(leaf, Number):
         return acb(from_fraction(leaf.real), from_fraction(leaf.imag))
+    if isinstance(leaf, Root):
+        return leaf.roots.enclosure(leaf.rank, leaf.derivative)
     return enclosure(leaf.value) if isinstance(leaf, Parameter) else acb.pi()
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from multiroot._problem.expressions.tree import Expression, Number, Operation
+from multiroot._problem.expressions.tree import TIME, Expression, Number, Operation, Parameter
 
 ZERO = Number(Fraction(0))
 ONE = Number(Fraction(1))
@@ -28,6 +28,19 @@ def fold(operator: str, operands: list[Expression]) -> Expression:
         ):
             return _raise(a if power >= 0 else _invert(a), abs(power.numerator))
     return Operation(operator, tuple(operands))
+
+
+def substituted(tree: Expression, time: Expression = TIME) -> Expression:
+    """`tree` with the values of its parameters in their places, and with `time` for t."""
+    if isinstance(tree, Parameter):
+        return tree.value
+    if not isinstance(tree, Operation):
+        return time if tree == TIME else tree
+    operands = [substituted(operand, time) for operand in tree.operands]
+    divisor = {"/": operands[-1], "^": operands[0]}.get(tree.operator)
+    if divisor == ZERO:
+        return Operation(tree.operator, tuple(operands))
+    return fold(tree.operator, operands)
 
 
 def bits(number: Number) -> int:

@@ -15,6 +15,7 @@ import re
 from collections.abc import Container
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from itertools import islice
 
 from multiroot._base.errors import InputError
@@ -29,13 +30,20 @@ _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 # Most texts are numbers such as -3.19+3.67i. Reading them at once halves the time of a load.
 _DECIMAL = r"[0-9]{1,99}(?:\.[0-9]{1,99})?"
-_PLAIN_NUMBER = re.compile(rf"(-?{_DECIMAL})(?:([-+]{_DECIMAL})i)?")
+_PLAIN_NUMBER = re.compile(rf"(-?{_DECIMAL})(?:([-+]{_DECIMAL})\*?i)?")
+
+
+@lru_cache(maxsize=1024)
+def plain_number(text: str) -> Number | None:
+    """The value of `text`, if it is a short decimal number, which is within every limit."""
+    match = _PLAIN_NUMBER.fullmatch(text)
+    return Number(*(Fraction(Decimal(part)) for part in match.groups("0"))) if match else None
 
 
 def parse(text: str, lists: Container[str] = ()) -> Expression:
     """The tree of `text`. A bracket after one of the names in `lists` would look like an index."""
-    if match := _PLAIN_NUMBER.fullmatch(text):
-        return Number(*(Fraction(Decimal(part)) for part in match.groups("0")))
+    if (number := plain_number(text)) is not None:
+        return number
     parser = _Parser(text, lists)
     tree = parser.sum()
     parser.expect("end", "an operator")

@@ -6,9 +6,10 @@ at the first operation that goes wrong, before anything costly is computed from 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from fractions import Fraction
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple, TypeVar
 
 from flint import acb
 
@@ -23,10 +24,11 @@ from multiroot._problem.expressions.bounds import (
     require_total_size,
 )
 from multiroot._problem.expressions.folding import ZERO, bits, fold
-from multiroot._problem.expressions.parser import parse
+from multiroot._problem.expressions.parser import parse, plain_number
 from multiroot._problem.expressions.tree import (
     PI,
     TIME,
+    VARIABLE,
     Coefficient,
     Expression,
     Number,
@@ -48,6 +50,7 @@ REFINEMENT_COST = 50
 BITS_PER_COST = 256
 
 Parameters = Mapping[str, str | tuple[str, ...]]
+_T = TypeVar("_T")
 
 
 class Owner(NamedTuple):
@@ -69,6 +72,7 @@ class _Context(NamedTuple):
     owner: Owner | None
     in_equation: bool
     chain: tuple[str, ...] = ()  # the parameters whose definitions are being read
+    in_polynomial: bool = False
 
 
 class _LocatedError(InputError):
@@ -76,18 +80,43 @@ class _LocatedError(InputError):
 
 
 class Resolver:
-    """Reads the expressions of one problem. `t0` is the text of its initial time."""
+    """Reads the expressions of one problem.
 
-    def __init__(self, parameters: Parameters, t0: str) -> None:
+    `t0` is the text of its initial time, and `bodies` the value of N, if that is known.
+    """
+
+    def __init__(self, parameters: Parameters, t0: str, bodies: int | None = None) -> None:
+        self._scope = tuple(parameters.items()), t0, bodies
+        self._bodies = bodies
         self._definitions = {**parameters, "t0": t0}
         self._lists = {name for name, text in parameters.items() if isinstance(text, tuple)}
         self._trees: dict[str, Expression] = {}
         self._values: dict[tuple[str, Owner | None], _Value] = {}
         self._cost = 0
 
-    def constant(self, text: str) -> Expression:
+    def once(self, read: Callable[..., _T], *arguments: Hashable) -> _T:
+        """`read(*arguments, resolver)`, remembered among problems whose names mean the same."""
+        value: _T
+        value, cost = self._afresh(self._scope, read, arguments)
+        self._spend(cost)
+        return value
+
+    @staticmethod
+    @lru_cache(maxsize=128)
+    def _afresh(scope: Any, read: Callable[..., Any], arguments: Any) -> tuple[Any, int]:
+        resolver = Resolver(dict(scope[0]), *scope[1:])
+        return read(*arguments, resolver), resolver._cost
+
+    def constant(self, text: str, owner: Owner | None = None) -> Expression:
         """A constant, with the values of its parameters in their places."""
-        return self._read(text, _Context(None, in_equation=False))
+        if (number := plain_number(text)) is not None:
+            self._spend(1)
+            return number
+        return self._read(text, _Context(owner, in_equation=False))
+
+    def polynomial(self, text: str) -> Expression:
+        """An expression in z and t, with its parameters kept by name."""
+        return self._read(text, _Context(None, in_equation=True, in_polynomial=True))
 
     def right_side(self, text: str, owner: Owner) -> Expression:
         """The right side of an equation for `owner`, with its parameters kept by name."""
@@ -142,7 +171,15 @@ class Resolver:
                 return value
             index = _owner(name, context).position if value.owned else None
             return value._replace(tree=Parameter(name, index, value.tree))
+        if name == "N":
+            if self._bodies is None:
+                raise InputError("the number of bodies is not known here; give the key N, or --N")
+            return self._leaf(Number(Fraction(self._bodies)))
+        if name == "z" and context.in_polynomial:
+            return _Value(VARIABLE, None)
         leaf = TIME if name == "t" else names.coefficient(name)
+        if context.in_polynomial and (name == "x" or isinstance(leaf, Coefficient)):
+            raise InputError(f"a polynomial is written in z and t, and cannot use {excerpt(name)}")
         if leaf is None:
             raise names.unknown(name, self._definitions)
         if not context.in_equation:
@@ -204,8 +241,8 @@ class Resolver:
 def _owner(name: str, context: _Context) -> Owner:
     if context.owner is None:
         raise InputError(
-            f"{excerpt(name)} has a value for each coefficient, so it belongs in the model or "
-            f"the solution; write the one value that is meant here"
+            f"{excerpt(name)} has a value for each coefficient, so it belongs in the model, "
+            f"the solution or the initial data; write the one value that is meant here"
         )
     return context.owner
 

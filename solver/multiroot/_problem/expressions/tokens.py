@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from multiroot._base.errors import InputError
@@ -98,9 +99,11 @@ def tokenize(text: str) -> Iterator[Token]:
     yield Token("end", "")
 
 
-def names_in(text: str) -> set[str]:
+@lru_cache(maxsize=1024)
+def names_in(text: str) -> frozenset[str]:
     """The names in `text`, which need not be a valid expression."""
-    return {_standard(match["name"]) for match in _TOKEN.finditer(plain(text)) if match["name"]}
+    found = (match["name"] for match in _TOKEN.finditer(plain(text)))
+    return frozenset(map(_standard, filter(None, found)))
 
 
 def plain(text: str) -> str:

@@ -6,7 +6,9 @@ import operator
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
+
+from flint import acb
 
 FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh")
 
@@ -40,6 +42,28 @@ class Coefficient(NamedTuple):
     initial: bool = False
 
 
+class RootFinder(Protocol):
+    def __hash__(self) -> int: ...
+
+    def enclosure(self, rank: int, derivative: int) -> acb:
+        """A ball round a derivative of one root, at the working precision."""
+
+
+class Root(NamedTuple):
+    """A constant: a derivative at the initial time of one of a polynomial's distinct roots.
+
+    It occurs only in initial data. `rank` counts from 0, by real part and then imaginary part.
+    """
+
+    roots: RootFinder
+    rank: int
+    derivative: int
+
+    @property
+    def name(self) -> str:
+        return f"root{self.rank + 1}" + "'" * self.derivative
+
+
 class Operation(NamedTuple):
     """`operator` applied to `operands`.
 
@@ -50,11 +74,12 @@ class Operation(NamedTuple):
     operands: tuple[Expression, ...]
 
 
-Leaf = Number | Symbol | Parameter | Coefficient
+Leaf = Number | Symbol | Parameter | Coefficient | Root
 Expression = Leaf | Operation
 
 PI = Symbol("pi")
 TIME = Symbol("t")
+VARIABLE = Symbol("z")  # only in a polynomial, until it is split into its coefficients
 
 
 def evaluate(
@@ -86,6 +111,13 @@ def leaves(expression: Expression) -> Iterator[Leaf]:
             yield from leaves(operand)
     else:
         yield expression
+
+
+def size(expression: Expression) -> int:
+    """The number of leaves and operations, with each parameter written out."""
+    if isinstance(expression, Operation):
+        return 1 + sum(map(size, expression.operands))
+    return size(expression.value) if isinstance(expression, Parameter) else 1
 
 
 def varies(expression: Expression) -> bool:

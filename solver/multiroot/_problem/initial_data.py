@@ -1,0 +1,107 @@
+"""Where the bodies start: from their positions, or from the coefficients of their polynomial."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from itertools import pairwise
+
+from multiroot._base.errors import InputError
+from multiroot._base.messages import naming
+from multiroot._problem import values
+from multiroot._problem.expressions.constants import ball
+from multiroot._problem.expressions.resolver import Owner, Resolver
+from multiroot._problem.expressions.tree import Expression
+from multiroot._problem.roots import Roots, Rows
+from multiroot._problem.settings import (
+    COEFFICIENTS,
+    DERIVATIVES,
+    FILE_KEYS,
+    Settings,
+    Texts,
+    entry,
+)
+
+_START_TOGETHER = 'to let them start together, set collisions to "above" or "below"'
+
+
+def given_rows(settings: Settings, order: int, bodies: int, resolver: Resolver) -> Rows:
+    """The values of x, xdot, ... or of y, ydot, ..., as many as `order` needs."""
+    names, others = (COEFFICIENTS, DERIVATIVES) if settings.y else (DERIVATIVES, COEFFICIENTS)
+    needs = f"a model of order {order} takes {', '.join(names[:order])}"
+    for name in others:
+        if getattr(settings, name) is not None:
+            raise InputError(
+                f"{FILE_KEYS[names[0]]} and {FILE_KEYS[name]} are both given; give the initial "
+                f"data either as positions (x, xdot, ...) or as coefficients (y, ydot, ...)"
+            )
+    for derivative, name in enumerate(names):
+        key, entries = FILE_KEYS[name], getattr(settings, name)
+        if derivative >= order and entries is not None:
+            raise InputError(f"{key} would be ignored: {needs} only; remove it")
+        if derivative < order and entries is None:
+            raise InputError(f"{key} is missing; {needs}")
+        if isinstance(entries, tuple):
+            require_length(key, entries, settings, bodies)
+    return tuple(
+        resolver.once(_row, FILE_KEYS[name], getattr(settings, name), bodies)
+        for name in names[:order]
+    )
+
+
+def require_length(key: str, entries: Texts, settings: Settings, bodies: int) -> None:
+    """Refuse a list that has not one entry for each body."""
+    if len(entries) != bodies:
+        raise InputError(
+            f"{key}: the list has length {len(entries)} but {settings.first_list()} has length "
+            f"{bodies}; give one value for each body"
+        )
+
+
+def from_positions(rows: Rows, may_coincide: bool) -> Rows:
+    """`rows`, with one expression for all the positions that are equal."""
+    positions = list(rows[0])
+    for first, twin in values.equal_pairs(rows[0]):
+        if not may_coincide:
+            raise InputError(
+                f"initial.x: bodies {first + 1} and {twin + 1} coincide; give each its own "
+                f"position, and a multiple root once, with m1 or multiplicities"
+                + f"; or, {_START_TOGETHER}"
+                * (len(rows) == 1)
+            )
+        positions[twin] = positions[first]
+    return (tuple(positions), *rows[1:])
+
+
+def from_coefficients(rows: Rows, may_coincide: bool) -> Rows:
+    """The data of the roots of the monic polynomial whose coefficients have the data `rows`."""
+    initial = _roots(rows)
+    for first, second in pairwise(initial[0]):
+        if first == second and not may_coincide:
+            cure = _START_TOGETHER if len(rows) == 1 else "bodies of this order cannot start so"
+            raise InputError(
+                f"the polynomial has a multiple root at the initial time, at z = "
+                f"{_brief(first)}, so bodies coincide; {cure}. For a root that stays multiple, "
+                f"give a model, the positions x, and m1 or multiplicities"
+            )
+    return initial
+
+
+@lru_cache(maxsize=16)
+def _roots(rows: Rows) -> Rows:
+    return Roots(rows).initial()
+
+
+def _brief(value: Expression) -> str:
+    real, imag = (float((x := ball(value, 53)).real), float(x.imag))
+    return f"{real:.6g}{imag:+.6g}i" if imag else f"{real:.6g}"
+
+
+def _row(key: str, given: str | Texts, bodies: int, resolver: Resolver) -> tuple[Expression, ...]:
+    """The constants of a list, or of a formula in which n is the number of the body."""
+    constants = []
+    for n in range(1, bodies + 1):
+        is_formula = isinstance(given, str)
+        with naming(f"{key}, at n = {n}" if is_formula else entry(key, n)):
+            text = given if isinstance(given, str) else given[n - 1]
+            constants.append(resolver.constant(text, Owner(n, n)))
+    return tuple(constants)
