@@ -25,7 +25,7 @@ def value(text):
 
 
 def law(text):
-    return Resolver(PARAMETERS, "0").right_side(text, Owner(n=3, position=2))
+    return Resolver(PARAMETERS, "0").side(text, Owner(n=3, position=2), degree=5)
 
 
 @pytest.mark.parametrize(

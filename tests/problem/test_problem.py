@@ -109,10 +109,10 @@ def test_a_solution_object_is_passed_through():
     ("changes", "message"),
     [
         ({"model": "-y"}, "not an equation"),
-        ({"model": "y'' + y = 0"}, "move any other terms to the right"),
+        ({"model": "x'' + x = 0"}, "not in the positions x"),
         ({"model": "y = 1"}, "order 1 to 4"),
         ({"model": "y''''' = 1"}, "order 1 to 4"),
-        ({"model": "y'' = y''"}, "only lower ones"),
+        ({"model": "y'' = y''"}, "factor of y1'' is zero"),
         ({"model": "y'' = y3"}, "y3 is not driven"),
         ({"model": "y'' = y_0"}, "belong in solution"),
         ({"model": "y'' = y/a", "parameters": {"a": 0}}, "division by zero"),

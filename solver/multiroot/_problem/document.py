@@ -23,9 +23,17 @@ KEYS = {
 _FOREIGN = {
     **dict.fromkeys(("end", "tend", "t_end", "tmax", "tf", "t1"), "stop"),
     **dict.fromkeys(("v", "v0", "velocity", "velocities"), "xdot"),
-    **dict.fromkeys(("position", "positions"), "x"),
+    **dict.fromkeys(("position", "positions", "x0", "x_0"), "x"),
+    **dict.fromkeys(("coefficients", "y0", "y_0"), "y"),
+    **dict.fromkeys(("steps", "nsteps", "points", "rows", "num"), "samples"),
+    **dict.fromkeys(("t0", "t_0"), "t"),
+    **dict.fromkeys(("init", "initials"), "initial"),
+    "xdot0": "xdot",
+    "ydot0": "ydot",
+    "poly": "polynomial",
     "dt": "step",
     "params": "parameters",
+    "param": "parameters",
     "equation": "model",
     "equations": "model",
 }
@@ -72,7 +80,7 @@ def _unknown(table: str, key: str) -> str:
     if not table:
         known += _TABLES
         cure = "a parameter goes under [parameters]"
-    return f"unknown key; {suggestion(_FOREIGN.get(key, key), [*known, *KEYS], cure)}"
+    return f"unknown key; {suggestion(_FOREIGN.get(key, key), {*known, *KEYS}, cure)}"
 
 
 def write(settings: Settings) -> str:

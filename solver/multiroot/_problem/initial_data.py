@@ -98,6 +98,9 @@ def _brief(value: Expression) -> str:
 
 def _row(key: str, given: str | Texts, bodies: int, resolver: Resolver) -> tuple[Expression, ...]:
     """The constants of a list, or of a formula in which n is the number of the body."""
+    for n in range(1, bodies + 1) if isinstance(given, str) else ():
+        with naming(key):
+            resolver.foresee(str(given), Owner(n, n))
     constants = []
     for n in range(1, bodies + 1):
         is_formula = isinstance(given, str)

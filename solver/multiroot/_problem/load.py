@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import IO, Any
 
 from multiroot._base.errors import InputError
-from multiroot._base.messages import naming, suggestion
+from multiroot._base.messages import naming
 from multiroot._problem import document
 from multiroot._problem.decoding import decode, require_western, tidy
 from multiroot._problem.limits import MAX_FILE_BYTES
-from multiroot._problem.presets import preset_files
+from multiroot._problem.presets import nearest, preset_files
 from multiroot._problem.problem import Problem
 from multiroot._problem.settings import gather
 
@@ -81,4 +81,4 @@ def _read_start(source: Source) -> str | bytes:
 
 def _nearest(name: str) -> str:
     neighbours = map(str, Path(name).parent.glob("*.toml"))
-    return suggestion(name, [*preset_files(), *neighbours], '"multiroot presets" lists the presets')
+    return nearest(name, [*preset_files(), *neighbours], '"multiroot presets" lists the presets')

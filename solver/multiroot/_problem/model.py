@@ -2,33 +2,22 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterator, Sequence
 
 from multiroot._base.errors import InputError
-from multiroot._base.messages import naming, quoted
-from multiroot._problem.expressions.names import OWN_INDEX, coefficient
+from multiroot._base.messages import naming
+from multiroot._problem.equation import Equation, solved_for, split, split_closed_form
+from multiroot._problem.expressions.names import OWN_INDEX
 from multiroot._problem.expressions.resolver import Owner, Resolver
-from multiroot._problem.expressions.tokens import plain
 from multiroot._problem.expressions.tree import Coefficient, Expression, leaves
 from multiroot._problem.limits import MAX_ORDER
 from multiroot._problem.settings import Texts, entry
 
 
-class Equation(NamedTuple):
-    """An equation split at its equals sign. `key` names it in messages."""
-
-    key: str
-    n: int
-    order: int
-    right_side: str
-
-
 def model_equations(texts: Texts, bodies: int, resolver: Resolver) -> tuple[Equation, ...]:
     """One equation for each driven coefficient, in ascending order of the coefficients."""
-    equations = _split_all("model", texts)
-    order = order_of(texts)
+    equations = [split(key, text, resolver) for key, text in _keyed("model", texts)]
+    order = order_of(texts, resolver)
     for equation in equations:
         if equation.order != order:
             raise InputError(
@@ -38,12 +27,12 @@ def model_equations(texts: Texts, bodies: int, resolver: Resolver) -> tuple[Equa
     return tuple(_one_each("model", equations, range(1, bodies + 1)))
 
 
-def order_of(texts: Texts) -> int:
+def order_of(texts: Texts, resolver: Resolver) -> int:
     """The order of a model."""
-    first = _split_all("model", texts)[0]
+    first = split(*next(_keyed("model", texts)), resolver)
     if not 1 <= first.order <= MAX_ORDER:
         raise InputError(
-            f"{first.key}: the left side must be a derivative of order 1 to {MAX_ORDER}, "
+            f"{first.key}: the equation must have a derivative of order 1 to {MAX_ORDER}, "
             f"such as y' or y''"
         )
     return first.order
@@ -56,10 +45,7 @@ def closed_forms(
     if not any("=" in text for text in texts):
         indices = driven if len(texts) == len(driven) else [""] * len(texts)
         texts = tuple(f"y{n} = {text}" for n, text in zip(indices, texts, strict=True))
-    equations = _split_all("solution", texts)
-    for equation in equations:
-        if equation.order:
-            raise InputError(f'{equation.key}: write the closed form as "y = ...", with no prime')
+    equations = [split_closed_form(key, text) for key, text in _keyed("solution", texts)]
     equations = _one_each("solution", equations, driven)
     if [equation.n for equation in equations] != list(driven):
         raise InputError(f"solution: the left sides must be those of the model, {_listed(driven)}")
@@ -69,39 +55,31 @@ def closed_forms(
 def right_sides(
     equations: Sequence[Equation], order: int, degree: int, resolver: Resolver
 ) -> tuple[Expression, ...]:
-    """The right sides of a model of `order`, or of its closed form."""
-    driven = [equation.n for equation in equations]
-    sides = []
-    for position, equation in enumerate(equations, 1):
+    """What each equation gives for its subject, in a model of `order` or in its closed form."""
+    driven = dict.fromkeys(equation.n for equation in equations)
+    owners = [Owner(n, position) for position, n in enumerate(driven, 1)]
+    for equation, owner in zip(equations, owners, strict=True):
         with naming(equation.key):
-            side = resolver.right_side(equation.right_side, Owner(equation.n, position))
+            for text in filter(None, (equation.left, equation.right)):
+                resolver.foresee(text, owner, degree)
+    sides = []
+    for equation, owner in zip(equations, owners, strict=True):
+        closed_form = not equation.order
+        with naming(equation.key):
+            side = resolver.side(equation.right, owner, degree, closed_form)
+            if equation.left is not None:
+                left = resolver.side(equation.left, owner, degree)
+                side = solved_for(Coefficient(equation.n, order), left, side)
             for leaf in leaves(side):
                 if isinstance(leaf, Coefficient):
-                    _require_available(leaf, driven, order, closed_form=not equation.order)
+                    _require_available(leaf, driven, order, closed_form, owner)
         sides.append(side)
     return tuple(sides)
 
 
-def _split_all(key: str, texts: Texts) -> list[Equation]:
-    return [
-        _split(key if len(texts) == 1 else entry(key, position), text)
-        for position, text in enumerate(texts, 1)
-    ]
-
-
-def _split(key: str, text: str) -> Equation:
-    with naming(key):
-        left, equals, right = text.replace("==", "=").partition("=")
-        if not equals:
-            raise InputError(f"{quoted(text)} is not an equation; write it as in \"y'' = -y\"")
-        subject = coefficient(re.sub(r"\s|[(\[]t[)\]]", "", plain(left)).replace('"', "''"))
-        if subject is None or subject.initial:
-            raise InputError(
-                f"the left side must be one coefficient with its primes, such as y'' or y2', "
-                f"not {quoted(left.strip())}; move any other terms to the right, and write "
-                "the model in the coefficients y, not in the positions x"
-            )
-    return Equation(key, subject.n, subject.derivative, right.strip())
+def _keyed(key: str, texts: Texts) -> Iterator[tuple[str, str]]:
+    for position, text in enumerate(texts, 1):
+        yield key if len(texts) == 1 else entry(key, position), text
 
 
 def _one_each(key: str, equations: list[Equation], default: Sequence[int]) -> list[Equation]:
@@ -124,10 +102,13 @@ def _one_each(key: str, equations: list[Equation], default: Sequence[int]) -> li
 
 
 def _require_available(
-    leaf: Coefficient, driven: Sequence[int], order: int, closed_form: bool
+    leaf: Coefficient, driven: Collection[int], order: int, closed_form: bool, owner: Owner
 ) -> None:
     if leaf.n not in driven:
-        raise InputError(f"y{leaf.n} is not driven; a right side may use only {_listed(driven)}")
+        raise InputError(
+            f"y{leaf.n} is not driven; the equation of y{owner.n} may use only {_listed(driven)}. "
+            f"Drive it in place of another coefficient, or leave it out"
+        )
     if leaf.derivative >= order:
         raise InputError(
             f"the right side has a derivative of order {leaf.derivative}; in a model of order "
@@ -142,6 +123,6 @@ def _require_available(
         raise InputError("initial values such as y_0 belong in solution, not in the model")
 
 
-def _listed(driven: Sequence[int]) -> str:
+def _listed(driven: Collection[int]) -> str:
     shown = [f"y{n}" for n in driven]
     return ", ".join(shown if len(shown) <= 6 else [*shown[:4], "...", shown[-1]])

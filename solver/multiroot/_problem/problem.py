@@ -187,7 +187,7 @@ class Problem:
                     with naming(name):
                         new = with_entry(new, *single, value, count_bodies(new) or 0)
             if old.model and new.model and new.model != old.model:
-                order = model.order_of(new.model)
+                order = model.order_of(new.model, Resolver(new.parameters, new.t0))
                 outdated = {"solution", *DERIVATIVES[order:], *COEFFICIENTS[order:]}
                 new = merge(new, dict.fromkeys(outdated - changes.keys()))
             problem._define(new, source, known=old.parameters)

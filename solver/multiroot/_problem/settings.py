@@ -161,7 +161,8 @@ def is_list(value: object) -> bool:
 
 def _converted(values: Mapping[str, object]) -> dict[str, Any]:
     for name in values.keys() - FILE_KEYS.keys():
-        cure = suggestion(name, FILE_KEYS, f"the settings are {', '.join(FILE_KEYS)}")
+        others = FILE_KEYS.keys() - {"step"} if name == "steps" else FILE_KEYS
+        cure = suggestion(name, others, f"the settings are {', '.join(FILE_KEYS)}")
         raise InputError(f"unknown setting {quoted(name)}; {cure}")
     return {name: _convert(name, value) for name, value in values.items()}
 

@@ -51,7 +51,7 @@ def require_size(size: int) -> None:
     """Refuse a tree that is too large to walk."""
     if size > MAX_EXPRESSION_SIZE:
         raise InputError(
-            f"with its parameters written out, the expression passes the limit of "
+            f"with its sums and parameters written out, the expression passes the limit of "
             f"{MAX_EXPRESSION_SIZE} numbers, names and operations; simplify it"
         )
 

@@ -1,12 +1,12 @@
-"""The names that have a fixed meaning, and what to say about a name that has none."""
+"""The names that have a fixed meaning."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from functools import lru_cache
 
 from multiroot._base.errors import InputError
-from multiroot._base.messages import quoted, suggestion
+from multiroot._base.messages import quoted
 from multiroot._problem.expressions.tokens import as_name
 from multiroot._problem.expressions.tree import FUNCTIONS, Coefficient
 
@@ -22,10 +22,11 @@ _MEANINGS = {
     "n": "the index of a coefficient",
     **dict.fromkeys(FUNCTIONS, "a function"),
 }
-_NOT_FINITE = ("inf", "infinity", "nan")
+NOT_FINITE = ("inf", "infinity", "nan")
 _COEFFICIENT = re.compile(r"y(d{1,3}ot)?(?:_?([1-9][0-9]{0,17})|_n)?(_0)?('*)")
 
 
+@lru_cache(maxsize=4096)
 def coefficient(name: str) -> Coefficient | None:
     """The coefficient that a name such as `y`, `y2''` or `ydot2_0` stands for, if any."""
     match = _COEFFICIENT.fullmatch(name)
@@ -37,7 +38,7 @@ def coefficient(name: str) -> Coefficient | None:
 
 def meaning(name: str) -> str | None:
     """What `name` stands for in every problem, if anything."""
-    if name.lower() in _NOT_FINITE:
+    if name.lower() in NOT_FINITE:
         return "not a finite number"
     return "a coefficient" if coefficient(name) else _MEANINGS.get(name)
 
@@ -52,27 +53,3 @@ def parameter_name(key: str) -> str:
     if taken := meaning(name):
         raise InputError(f"the name {quoted(key)} is reserved (it is {taken}); choose another")
     return name
-
-
-def unknown(name: str, parameters: Collection[str]) -> InputError:
-    """The error for a name that is neither fixed nor among `parameters`."""
-    if name.lower() in _NOT_FINITE:
-        return InputError(f"{name} is not allowed; every number must be finite")
-    if name.endswith("'"):
-        return InputError(f"{quoted(name)}: only the coefficients y, y1, y2, ... take primes")
-    known = [*parameters, *_MEANINGS, "y", "y_0", "ydot_0"]
-    define = "define it under [parameters] or with --set"
-    products = (
-        f"{name[:k]}*{name[k:]}"
-        for k in sorted({len(first) for first in known if name.startswith(first)})
-        if name[k:] in known or coefficient(name[k:])
-    )
-    if name == "j":
-        cure = "the imaginary unit is i, or j straight after a number, and the index is n"
-    elif name in ("e", "E"):
-        cure = f"write exp(1) for Euler's number and 1e-3 for a power of ten, or {define}"
-    elif product := next(products, None):
-        cure = f"write {quoted(product)} for the product, or {define}"
-    else:
-        cure = suggestion(name, known, define)
-    return InputError(f"unknown name {quoted(name)}; {cure}")

@@ -4,7 +4,9 @@
     term    = {"+" | "-"} power {("*" | "/") signed | power}
     signed  = {"+" | "-"} power
     power   = atom ["^" signed]
-    atom    = number | name | function bracket | bracket
+    atom    = number | name | function bracket | bracket | indexed | series
+    indexed = coefficient "[" sum "]" {"'"}
+    series  = "sum" "(" sum "," name "," sum "," sum ")"
 
 A product without `*` is refused wherever people or languages disagree about its meaning.
 """
@@ -21,10 +23,16 @@ from itertools import islice
 from multiroot._base.errors import InputError
 from multiroot._base.messages import excerpt, quoted
 from multiroot._problem.expressions.bounds import out_of_range, require_nesting, require_size
-from multiroot._problem.expressions.names import coefficient
-from multiroot._problem.expressions.tokens import Token, tokenize
+from multiroot._problem.expressions.hints import SUM_FORM, is_foreign, unknown_function
+from multiroot._problem.expressions.names import OWN_INDEX, coefficient, meaning
+from multiroot._problem.expressions.tokens import Token, plain, stray, tokenize
 from multiroot._problem.expressions.tree import FUNCTIONS, Expression, Number, Operation, Symbol
 from multiroot._problem.limits import MAX_EXPONENT, MAX_EXPRESSION_SIZE, MAX_LITERAL_DIGITS
+
+# Operators that only a parsed tree has. The operands of the first are a name such as y' and the
+# index; those of the second are the term, the variable and the two ends.
+INDEXED = "[]"
+SUM = "sum"
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
@@ -40,7 +48,8 @@ def plain_number(text: str) -> Number | None:
     return Number(*(Fraction(Decimal(part)) for part in match.groups("0"))) if match else None
 
 
-def parse(text: str, lists: Container[str] = ()) -> Expression:
+@lru_cache(maxsize=1024)
+def parse(text: str, lists: frozenset[str] = frozenset()) -> Expression:
     """The tree of `text`. A bracket after one of the names in `lists` would look like an index."""
     if (number := plain_number(text)) is not None:
         return number
@@ -67,6 +76,7 @@ class _Parser:
     def __init__(self, text: str, lists: Container[str]) -> None:
         self._pending = list(islice(tokenize(text), MAX_EXPRESSION_SIZE + 1))[::-1]
         require_size(len(self._pending))
+        self._text = text
         self._lists = lists
         self._last = Token("start", "")
         self._next = self._pending.pop()
@@ -135,19 +145,84 @@ class _Parser:
             if self._next.kind not in _CLOSING:
                 raise InputError(f"{name} needs brackets round its argument, as in {name}(2)")
             return Operation(name, (self._bracket(),))
+        if self._next.kind not in _CLOSING:
+            return Symbol(name)
+        if name in ("sum", "Sum") and self._has_arguments():
+            return self._series()
+        family = coefficient(name)
+        is_index = self._next == Token("[", "[") and not self._time_follows()
+        if family and family.n == OWN_INDEX and is_index:
+            return self._indexed(name)
+        self._skip_argument(name)
+        return Symbol(name)
+
+    def _indexed(self, name: str) -> Expression:
+        index = self._bracket()
+        while self._next.kind == "'":
+            name += self._take().text
         if self._next.kind in _CLOSING:
             self._skip_argument(name)
-        return Symbol(name)
+        return Operation(INDEXED, (Symbol(name), index))
+
+    def _series(self) -> Expression:
+        """A sum. Its variable and ends may have a bracket of their own, as in SymPy."""
+        closings = [_CLOSING[self._take().kind]]
+        term = self.sum()
+        self._expect_in_series(",")
+        if self._next.kind in _CLOSING:
+            closings.insert(0, _CLOSING[self._take().kind])
+        self._expect_in_series("name")
+        variable = self._last.text
+        if variable == "j" and re.search(r"[0-9.]\s*j\b", plain(self._text)):
+            raise InputError(
+                "in a sum over j, 2j is ambiguous; write 2*j, or 2i if it is imaginary"
+            )
+        if variable != "j" and (meaning(variable) or variable == "N" or "'" in variable):
+            raise InputError(f"{quoted(variable)} cannot be the variable of a sum; use k or l")
+        ends = []
+        for _ in range(2):
+            self._expect_in_series(",")
+            ends.append(self.sum())
+        for closing in closings:
+            self._expect_in_series(closing)
+        return Operation(SUM, (term, Symbol(variable), *ends))
+
+    def _expect_in_series(self, kind: str) -> None:
+        if self._take().kind != kind:
+            raise InputError(SUM_FORM)
+
+    def _has_arguments(self) -> bool:
+        """Whether the bracket that comes next has a comma of its own."""
+        depth = 1
+        for token in reversed(self._pending):
+            depth += (token.kind in _CLOSING) - (token.kind in (")", "]", "}"))
+            if not depth or (depth == 1 and token.kind == ","):
+                break
+        return bool(depth and self._pending) and token.kind == ","
+
+    def _time_follows(self) -> bool:
+        return [token.text for token in self._pending[-2:]] == [_CLOSING[self._next.kind], "t"]
 
     def _skip_argument(self, name: str) -> None:
         """Pass over the `(t)` of `y(t)`, and refuse what looks like any other argument or index."""
-        of_time = [token.text for token in self._pending[-2:]] == [_CLOSING[self._next.kind], "t"]
-        if of_time and coefficient(name):
+        of_time, is_coefficient = self._time_follows(), coefficient(name) is not None
+        if of_time and is_coefficient:
             self._bracket()
-        elif of_time or (not self._next.spaced and (name in self._lists or coefficient(name))):
+        elif (
+            len(name) > 2
+            and not is_coefficient
+            and (self._has_arguments() or (is_foreign(name) and of_time))
+        ):
+            raise unknown_function(name)
+        elif of_time or (not self._next.spaced and (name in self._lists or is_coefficient)):
+            other = (
+                "An index is written as in y[n-2]"
+                if is_coefficient
+                else f"The functions are {', '.join(FUNCTIONS)}"
+            )
             raise InputError(
-                f"{excerpt(name)} takes no argument or index; write {excerpt(name)}*(...) for a "
-                f"product. The functions are {', '.join(FUNCTIONS)}"
+                f"{excerpt(name)} takes no argument or index here; write {excerpt(name)}*(...) for "
+                f"a product. {other}"
             )
 
     def _bracket(self) -> Expression:
@@ -190,6 +265,8 @@ class _Parser:
         return self._last
 
     def _unexpected(self, wanted: str) -> InputError:
+        if self._next.kind in (",", "'"):
+            return InputError(stray(self._next.kind))
         found = "nothing" if self._next.kind == "end" else quoted(self._next.text)
         after = f" after {quoted(self._last.text)}" if self._last.text else ""
         return InputError(f"expected {wanted}{after}, but found {found}")

@@ -6,7 +6,8 @@ at the first operation that goes wrong, before anything costly is computed from 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
@@ -24,6 +25,8 @@ from multiroot._problem.expressions.bounds import (
     require_total_size,
 )
 from multiroot._problem.expressions.folding import ZERO, bits, fold
+from multiroot._problem.expressions.hints import unknown_name
+from multiroot._problem.expressions.indices import Integers, Writer, may_have_indices
 from multiroot._problem.expressions.parser import parse, plain_number
 from multiroot._problem.expressions.tree import (
     PI,
@@ -72,7 +75,10 @@ class _Context(NamedTuple):
     owner: Owner | None
     in_equation: bool
     chain: tuple[str, ...] = ()  # the parameters whose definitions are being read
+    degree: int | None = None  # that of the polynomial, where its coefficients may be used
     in_polynomial: bool = False
+    in_closed_form: bool = False
+    text: str = ""
 
 
 class _LocatedError(InputError):
@@ -89,10 +95,10 @@ class Resolver:
         self._scope = tuple(parameters.items()), t0, bodies
         self._bodies = bodies
         self._definitions = {**parameters, "t0": t0}
-        self._lists = {name for name, text in parameters.items() if isinstance(text, tuple)}
-        self._trees: dict[str, Expression] = {}
+        self._lists = frozenset(k for k, text in parameters.items() if isinstance(text, tuple))
+        self._sized: set[tuple[str, Owner | None]] = set()
         self._values: dict[tuple[str, Owner | None], _Value] = {}
-        self._cost = 0
+        self._cost = self._foreseen = 0
 
     def once(self, read: Callable[..., _T], *arguments: Hashable) -> _T:
         """`read(*arguments, resolver)`, remembered among problems whose names mean the same."""
@@ -118,9 +124,20 @@ class Resolver:
         """An expression in z and t, with its parameters kept by name."""
         return self._read(text, _Context(None, in_equation=True, in_polynomial=True))
 
-    def right_side(self, text: str, owner: Owner) -> Expression:
-        """The right side of an equation for `owner`, with its parameters kept by name."""
-        return self._read(text, _Context(owner, in_equation=True))
+    def side(self, text: str, owner: Owner, degree: int, closed_form: bool = False) -> Expression:
+        """One side of an equation for `owner`, with its parameters kept by name."""
+        return self._read(text, _Context(owner, True, degree=degree, in_closed_form=closed_form))
+
+    def parsed(self, text: str) -> Expression:
+        """The tree of `text`, with its names not yet resolved."""
+        with _quoting(text):
+            return parse(text, self._lists)
+
+    def foresee(self, text: str, owner: Owner, degree: int | None = None) -> None:
+        """Count the sums in `text` towards the limits on size, before any is written out."""
+        if may_have_indices(text):
+            with _quoting(text), working_bits(ROUGH_BITS):
+                self._writer(_Context(owner, False, degree=degree, text=text), 0, [])
 
     def check(self, name: str, owners: Iterable[Owner]) -> None:
         """Raise the error, if any, in the definition of a parameter."""
@@ -134,15 +151,38 @@ class Resolver:
             return self._text(text, context, 0).tree
 
     def _text(self, text: str, context: _Context, level: int) -> _Value:
-        try:
-            if text not in self._trees:
-                self._trees[text] = parse(text, self._lists)
-            return self._resolve(self._trees[text], context, level)
-        except _LocatedError:
-            raise
-        except InputError as error:
-            place = f"{excerpt(context.chain[-1])} = " if context.chain and level > 1 else ""
-            raise _LocatedError(f"in {place}{quoted(text)}: {error}") from None
+        context = context._replace(text=text)
+        with _quoting(text, context.chain[-1] if context.chain and level > 1 else None):
+            tree = parse(text, self._lists)
+            if not may_have_indices(text):
+                return self._resolve(tree, context, level)
+            indices: list[_Value] = []
+            writer, integers = self._writer(context, level, indices)
+            value = self._resolve(writer.write(tree, integers), context, level)
+            return value._replace(owned=value.owned or any(index.owned for index in indices))
+
+    def _writer(self, context: _Context, level: int, seen: list[_Value]) -> tuple[Writer, Integers]:
+        """What writes out the text of `context`, once its size is known to be within the limits.
+
+        The indices that it has had resolved are added to `seen`.
+        """
+
+        def constant(tree: Expression) -> Expression:
+            seen.append(self._resolve(tree, context._replace(in_equation=False), level))
+            return seen[-1].tree
+
+        integers = {}
+        # In a parameter, n is left for `_name`, which notes that the value depends on it.
+        if context.owner and not context.chain:
+            integers["n"] = context.owner.n
+        if self._bodies and "N" not in self._definitions:
+            integers["N"] = self._bodies
+        writer = Writer(constant, context.degree)
+        if (context.text, context.owner) not in self._sized:
+            self._sized.add((context.text, context.owner))
+            self._foreseen += writer.size(parse(context.text, self._lists), integers)
+            require_total_size(self._foreseen)
+        return writer, integers
 
     def _resolve(self, tree: Expression, context: _Context, level: int) -> _Value:
         require_nesting(level)
@@ -181,7 +221,7 @@ class Resolver:
         if context.in_polynomial and (name == "x" or isinstance(leaf, Coefficient)):
             raise InputError(f"a polynomial is written in z and t, and cannot use {excerpt(name)}")
         if leaf is None:
-            raise names.unknown(name, self._definitions)
+            raise unknown_name(name, self._definitions, context.text, context.in_closed_form)
         if not context.in_equation:
             raise InputError(f"a constant is needed, but {name} is {names.meaning(name)}")
         if isinstance(leaf, Coefficient) and leaf.n == names.OWN_INDEX:
@@ -236,6 +276,18 @@ class Resolver:
     def _spend(self, cost: int) -> None:
         self._cost += cost
         require_total_size(self._cost)
+
+
+@contextmanager
+def _quoting(text: str, parameter: str | None = None) -> Iterator[None]:
+    """Put `text` in front of an error that does not yet quote the text at fault."""
+    try:
+        yield
+    except _LocatedError:
+        raise
+    except InputError as error:
+        place = f"{excerpt(parameter)} = " if parameter else ""
+        raise _LocatedError(f"in {place}{quoted(text)}: {error}") from None
 
 
 def _owner(name: str, context: _Context) -> Owner:

@@ -14,7 +14,7 @@ from multiroot._problem.expressions.tree import FUNCTIONS
 
 
 class Token(NamedTuple):
-    """`kind` is "number", "name", "end", or else the operator or bracket itself."""
+    """`kind` is "number", "name", "end", or else the operator, bracket, comma or prime."""
 
     kind: str
     text: str
@@ -40,7 +40,7 @@ _TOKEN = re.compile(
             (?:(?:[eE]|\*\^)[-+]?[0-9]+)?)
       | (?:(?:np|numpy|c?math)\.)?
         (?P<name>[{_GREEK}](?:_\w+|[0-9]*) | [^\W\d][^\W{_GREEK}]*(?:\s*')*)
-      | (?P<operator>\*\*|[-+*/^()\[\]{{}}])
+      | (?P<operator>\*\*|[-+*/^()\[\]{{}},'])
       | (?P<other>\S)
       | \Z)""",
     re.VERBOSE,
@@ -88,7 +88,7 @@ def tokenize(text: str) -> Iterator[Token]:
         if kind == "space":
             break
         if kind == "other":
-            raise InputError(_stray(word))
+            raise InputError(stray(word))
         if kind == "number":
             word = _DIGIT_MARKS.sub("", word).replace("*^", "e")
         elif kind == "name":
@@ -143,7 +143,8 @@ def _standard(name: str) -> str:
     return _SYNONYMS.get(name, "".join(name.split()))
 
 
-def _stray(character: str) -> str:
+def stray(character: str) -> str:
+    """What to say about a character that is out of place."""
     cure = {
         ",": "write decimals with a point, as in 3.19, and each value of a list in its own quotes",
         "'": "a prime goes directly after the name, as in y1'",
