@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 
 from multiroot._base.errors import InputError
 
@@ -14,15 +13,18 @@ LONGEST_EXCERPT = 60
 _NUMBERING = re.compile(r"[0-9]+|d+ot")
 
 
-@contextmanager
-def naming(place: str | None) -> Iterator[None]:
+class naming:
     """Put `place`, a file or a key, in front of any `InputError` that the block raises."""
-    try:
-        yield
-    except InputError as error:
-        if place is None:
-            raise
-        raise InputError(f"{place}: {error}") from None
+
+    def __init__(self, place: str | None) -> None:
+        self._place = place
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if isinstance(error, InputError) and self._place is not None:
+            raise InputError(f"{self._place}: {error}") from None
 
 
 def excerpt(text: str) -> str:

@@ -7,7 +7,8 @@ from flint import acb, ctx
 from multiroot._base.errors import InputError
 from multiroot._problem.coefficients import coefficients_of
 from multiroot._problem.definition import Definition
-from multiroot._problem.expressions.constants import ball
+from multiroot._problem.expressions.constants import ball, enclosure
+from multiroot._problem.expressions.tree import Expression, Number
 from multiroot._problem.limits import MAX_DRIVEN_INDEX
 
 
@@ -16,7 +17,12 @@ def initial_coefficients(definition: Definition) -> list[list[acb]]:
     if definition.driven[-1] > MAX_DRIVEN_INDEX:
         raise InputError(f"model: a driven coefficient is past the limit of y{MAX_DRIVEN_INDEX}")
     given = definition.coefficients or definition.initial
-    rows = [[ball(value, ctx.prec) for value in row] for row in given]
+    rows = [list(map(_ball, row)) for row in given]
     if definition.coefficients:
         return rows
     return coefficients_of(rows, definition.multiplicities, definition.driven)
+
+
+def _ball(value: Expression) -> acb:
+    """A rational number cannot cancel, so one evaluation at the working precision will do."""
+    return enclosure(value) if isinstance(value, Number) else ball(value, ctx.prec)

@@ -124,6 +124,8 @@ def _from_model(
             initial = initial_data.from_coefficients(rows, may_coincide)
     else:
         initial = initial_data.from_positions(rows, may_coincide)
+    if generations > 1 and not may_coincide:
+        initial_data.require_distinct_ancestors(initial, multiplicities, generations)
     laws = resolver.once(model.right_sides, equations, order, degree)
     solution = settings.solution
     if type(solution) is tuple:

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
 
+from multiroot._arithmetic.balls import brief, to_fraction, working_bits
 from multiroot._base.errors import InputError
 from multiroot._base.messages import naming
 from multiroot._problem import values
-from multiroot._problem.expressions.constants import ball
-from multiroot._problem.expressions.resolver import Owner, Resolver
+from multiroot._problem.coefficients import coefficients_of
+from multiroot._problem.expressions.constants import (
+    DEEPEST_CANCELLATION_BITS,
+    ball,
+    overlapping_pairs,
+)
+from multiroot._problem.expressions.resolver import ROUGH_BITS, Owner, Resolver
 from multiroot._problem.expressions.tree import Expression
 from multiroot._problem.roots import Roots, Rows
 from multiroot._problem.settings import (
@@ -79,11 +86,36 @@ def from_coefficients(rows: Rows, may_coincide: bool) -> Rows:
         if first == second and not may_coincide:
             cure = _START_TOGETHER if len(rows) == 1 else "bodies of this order cannot start so"
             raise InputError(
-                f"the polynomial has a multiple root at the initial time, at z = "
+                f"there is a multiple root at the initial time, at z = "
                 f"{_brief(first)}, so bodies coincide; {cure}. For a root that stays multiple, "
                 f"give a model, the positions x, and m1 or multiplicities"
             )
     return initial
+
+
+def require_distinct_ancestors(
+    initial: Rows, multiplicities: Sequence[int], generations: int
+) -> None:
+    """Refuse positions for which two bodies of an earlier generation coincide."""
+    driven = range(1, len(multiplicities) + 1)
+    for bits in (ROUGH_BITS, 8 * ROUGH_BITS, DEEPEST_CANCELLATION_BITS):
+        with working_bits(bits):
+            bodies, counts = [ball(value, bits) for value in initial[0]], multiplicities
+            generation = generations
+            while generation := generation - 1:
+                (bodies,), counts = coefficients_of([bodies], counts, driven), [1] * len(driven)
+                if pair := next(overlapping_pairs(bodies), None):
+                    break
+            else:
+                return
+    assert pair is not None
+    j, k = (index + 1 for index in pair)
+    raise InputError(
+        f"initial: bodies {j} and {k} of generation {generation} coincide, as they are the equal "
+        f"coefficients y{j} and y{k} of the next; change the initial data"
+        + f"; or, {_START_TOGETHER}"
+        * (len(initial) == 1)
+    )
 
 
 @lru_cache(maxsize=16)
@@ -92,8 +124,9 @@ def _roots(rows: Rows) -> Rows:
 
 
 def _brief(value: Expression) -> str:
-    real, imag = (float((x := ball(value, 53)).real), float(x.imag))
-    return f"{real:.6g}{imag:+.6g}i" if imag else f"{real:.6g}"
+    x = ball(value, ROUGH_BITS)
+    real, imag = (brief(to_fraction(part), 6) for part in (x.real, x.imag))
+    return real if imag == "0" else f"{real} + {imag}i".replace("+ -", "- ")
 
 
 def _row(key: str, given: str | Texts, bodies: int, resolver: Resolver) -> tuple[Expression, ...]:

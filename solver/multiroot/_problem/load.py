@@ -41,8 +41,8 @@ def load(source: Source | None, **changes: Any) -> Problem:
 def _read(source: Source) -> tuple[str, str]:
     """The name of `source`, for messages, and its text."""
     if isinstance(source, str | os.PathLike):
-        name = os.fspath(source)
-    elif hasattr(source, "read"):
+        name = os.fsdecode(source)
+    elif callable(getattr(source, "read", None)):
         name = str(getattr(source, "name", "<stream>"))
     else:
         raise InputError(
@@ -57,6 +57,8 @@ def _read(source: Source) -> tuple[str, str]:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
         raise InputError(f"{name}: cannot read the file: {reason.lower()}") from None
+    if not isinstance(data, str | bytes):
+        raise InputError(f"{name}: expected an open file, not {type(source).__name__}")
     if len(data) > MAX_FILE_BYTES:
         raise InputError(
             f"{name}: the file is larger than the limit of {MAX_FILE_BYTES} bytes; "
@@ -72,9 +74,9 @@ def _read_start(source: Source) -> str | bytes:
     """Enough of `source` to tell whether it is too large."""
     if not isinstance(source, str | os.PathLike):
         return source.read(MAX_FILE_BYTES + 1)
-    path = Path(source)
+    path = Path(os.fsdecode(source))
     if path.is_dir() or not path.exists():
-        path = preset_files().get(os.fspath(source), path)
+        path = preset_files().get(os.fsdecode(source), path)
     with path.open("rb") as file:
         return file.read(MAX_FILE_BYTES + 1)
 

@@ -6,9 +6,12 @@ from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple, SupportsComplex, SupportsFloat
 
+import numpy as np
+from numpy.typing import NDArray
+
 from multiroot._base.errors import InputError
 from multiroot._base.messages import naming
-from multiroot._problem import document, model, numbers, parameters, values
+from multiroot._problem import document, lists, model, numbers, parameters, values
 from multiroot._problem.definition import Definition, count_bodies, define, require_modest
 from multiroot._problem.expressions.constants import fraction
 from multiroot._problem.expressions.resolver import Resolver
@@ -19,7 +22,6 @@ from multiroot._problem.settings import (
     Settings,
     entry,
     gather,
-    is_list,
     merge,
     single_value,
     with_entry,
@@ -43,28 +45,47 @@ class Resolved(NamedTuple):
 
     def times(self, times: Iterable[Value], bits: int) -> list[Fraction]:
         """Real numbers or expressions as fractions: exact, or far finer than `bits`."""
-        if not is_list(times):
-            raise InputError(f"times: expected a list, not {numbers.describe(times)}")
+        return list(map(Fraction, self.listed_times(times, bits).tolist()))
+
+    def listed_times(self, times: Iterable[Value], bits: int) -> NDArray[Any]:
+        """A new array of the times: of doubles if they all plainly are, else of fractions."""
+        with naming("times"):
+            listed = lists.entries(times)
+        if not isinstance(listed, np.ndarray | range | list | tuple):
+            listed = list(listed)
+        if (doubles := lists.as_doubles(listed)) is not None:
+            return doubles
         fractions = []
-        for position, time in enumerate(times, 1):
+        for position, time in enumerate(listed, 1):
             with naming(entry("times", position)):
-                if numbers.is_real_number(time):
-                    fractions.append(numbers.exact(time))
-                else:
-                    resolver = Resolver(
-                        self.settings.parameters, self.settings.t0, len(self.definition.driven)
-                    )
-                    value = values.real(numbers.as_text(time), resolver)
-                    fractions.append(fraction(value, bits))
-        return fractions
+                fractions.append(self._time(numbers.scalar(time), bits))
+        return np.array(fractions, dtype=object)
+
+    def _time(self, time: object, bits: int) -> Fraction:
+        if numbers.is_real_number(time):
+            return numbers.exact(time)
+        resolver = Resolver(self.settings.parameters, self.settings.t0, len(self.definition.driven))
+        return fraction(values.real(numbers.as_text(time), resolver), bits)
+
+
+def _keyword(name: str, meaning: str) -> Any:
+    """A property that reads back a keyword."""
+
+    def read(problem: Problem) -> Any:
+        value = numbers.as_given(getattr(resolved(problem).settings, name))
+        is_one_equation = name in ("model", "solution") and type(value) is tuple and not value[1:]
+        return value[0] if is_one_equation else value
+
+    return property(read, doc=f"{meaning}, as given.")
 
 
 class Problem:
     """A generating model, the bodies' multiplicities and initial data, and the output times.
 
-    The keywords are the keys of a problem file. Any number may be a Python, NumPy or mpmath
-    number, which counts at its exact value, or an expression in a string: `"0.1"` is one tenth,
-    and `0.1` is the nearest double. A problem is checked when it is made, and never changes.
+    The keywords are the keys of a problem file. Any number may be a Python, NumPy, mpmath or
+    SymPy number, which counts at its exact value, or an expression in a string: `"0.1"` is one
+    tenth, and `0.1` is the nearest double. A problem is checked when it is made, and never changes.
+    Each keyword can be read back as an attribute, with a tuple for a list.
 
     Args:
         model: One equation for plain `y`, or one for each driven coefficient.
@@ -122,10 +143,45 @@ class Problem:
         keywords = {name: value for name, value in locals().items() if name != "self"}
         self._define(gather(keywords), None)
 
+    model = _keyword("model", "The model's equation or equations")
+    solution = _keyword("solution", "The closed form")
+    polynomial = _keyword("polynomial", "P(z, t)")
+    m1 = _keyword("m1", "The first body's multiplicity less one")
+    x = _keyword("x", "The initial positions")
+    xdot = _keyword("xdot", "The initial velocities")
+    xddot = _keyword("xddot", "The positions' initial second derivatives")
+    xdddot = _keyword("xdddot", "The positions' initial third derivatives")
+    y = _keyword("y", "The initial coefficients")
+    ydot = _keyword("ydot", "The coefficients' initial first derivatives")
+    yddot = _keyword("yddot", "The coefficients' initial second derivatives")
+    ydddot = _keyword("ydddot", "The coefficients' initial third derivatives")
+    t0 = _keyword("t0", "The initial time")
+    start = _keyword("start", "The first output time")
+    stop = _keyword("stop", "The last output time")
+    samples = _keyword("samples", "The number of output times")
+    step = _keyword("step", "The spacing of the output times")
+    title = _keyword("title", "The title")
+
     @property
-    def title(self) -> str | None:
-        """The problem's title, if it has one."""
-        return self._resolved.settings.title
+    def parameters(self) -> dict[str, Any]:
+        """The parameters as given, in a new dictionary."""
+        given = self._resolved.settings.parameters
+        return {name: numbers.as_given(value) for name, value in given.items()}
+
+    @property
+    def N(self) -> int:
+        """The number of bodies."""
+        return len(self.driven)
+
+    @property
+    def generations(self) -> int:
+        """The number of generations."""
+        return self._resolved.definition.generations
+
+    @property
+    def collisions(self) -> str:
+        """What happens at a collision: "stop", or time passes "above" or "below"."""
+        return self._resolved.definition.collisions
 
     @property
     def multiplicities(self) -> tuple[int, ...]:
@@ -151,8 +207,9 @@ class Problem:
         """A copy with some keywords changed. None removes one.
 
         `parameters` are merged with those there are. `m1` and `multiplicities` replace each other,
-        as do `samples` and `step`. `x2=` or `xdot1=` changes one initial value. A new `model`
-        drops the old one's `solution`, and any initial derivatives that it has no use for.
+        as do `samples` and `step`, `x` and `y` with their derivatives, and `model` and
+        `polynomial`. `x2=`, `xdot1=` or `y3=` changes one initial value. A new `model` drops the
+        old one's `solution`, and any initial derivatives that it has no use for.
         """
         return self._changed(self._resolved.settings, changes, self._resolved.source)
 
@@ -168,7 +225,12 @@ class Problem:
         )
 
     def __hash__(self) -> int:
-        return hash((self._resolved.settings.model, self._resolved.settings.x))
+        settings = self._resolved.settings
+        return hash((settings.model, settings.polynomial, settings.x, settings.y))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Only what the user said is pickled. It is short, and reading it again is remembered."""
+        return Problem._changed, (self._resolved.settings, {}, self._resolved.source)
 
     def __repr__(self) -> str:
         given = (
@@ -190,6 +252,11 @@ class Problem:
                 order = model.order_of(new.model, Resolver(new.parameters, new.t0))
                 outdated = {"solution", *DERIVATIVES[order:], *COEFFICIENTS[order:]}
                 new = merge(new, dict.fromkeys(outdated - changes.keys()))
+            if old.N and not old.first_list() and "N" in new.parameters.keys() - old.parameters:
+                raise InputError(
+                    "N is the number of bodies, with an option and a keyword of its own; "
+                    "use --N or N=, not a parameter"
+                )
             problem._define(new, source, known=old.parameters)
         return problem
 
@@ -203,8 +270,7 @@ class Problem:
             parameters.require_known(self._unused, known)
         parameters.require_placed(self._unused)
         bodies = count_bodies(settings)
-        if settings.N is not None and settings.first_list():
-            settings = settings._replace(N=None)
+        settings = settings.tidied(bodies)
         resolver = Resolver(settings.parameters, settings.t0, bodies)
         definition = define(settings, bodies, resolver)
         if bodies is None:

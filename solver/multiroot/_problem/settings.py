@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping, Set
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import islice
 from numbers import Number
 from operator import attrgetter
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from multiroot._base.errors import InputError
 from multiroot._base.messages import excerpt, naming, quoted, suggestion
 from multiroot._problem.expressions.names import parameter_name
 from multiroot._problem.expressions.resolver import Parameters
 from multiroot._problem.limits import MAX_BODIES
-from multiroot._problem.numbers import as_text, describe
+from multiroot._problem.lists import entries, is_list
+from multiroot._problem.numbers import as_text, describe, scalar
 
 Texts = tuple[str, ...]
 
@@ -40,7 +43,7 @@ ALTERNATIVES = (("m1", "multiplicities"), ("samples", "step"))
 COLLISIONS = ("stop", "above", "below")
 
 # The settings that are never absent.
-_DEFAULTS = {"t0": "0", "generations": "1", "collisions": "stop"}
+_DEFAULTS = {"t0": as_text(0), "generations": as_text(1), "collisions": "stop"}
 
 _ONE_INITIAL_VALUE = re.compile(rf"({'|'.join(INITIAL_DATA)})([0-9]{{1,9}})")
 
@@ -54,7 +57,7 @@ class Settings(NamedTuple):
     multiplicities: Texts | None = None
     model: Texts | None = None
     solution: Texts | Any | None = None
-    t0: str = "0"
+    t0: str = _DEFAULTS["t0"]
     x: Texts | str | None = None
     xdot: Texts | str | None = None
     xddot: Texts | str | None = None
@@ -69,8 +72,8 @@ class Settings(NamedTuple):
     step: str | None = None
     N: str | None = None
     polynomial: str | None = None
-    generations: str = "1"
-    collisions: str = "stop"
+    generations: str = _DEFAULTS["generations"]
+    collisions: str = _DEFAULTS["collisions"]
 
     def expressions(self) -> list[str]:
         """Every expression and equation, apart from the definitions of the parameters."""
@@ -80,6 +83,14 @@ class Settings(NamedTuple):
         """The first setting that has an entry for each body, and so gives their number."""
         lists = (*INITIAL_DATA, "multiplicities")
         return next((name for name in lists if isinstance(getattr(self, name), tuple)), None)
+
+    def tidied(self, bodies: int | None) -> Settings:
+        """One form for settings that say the same: no N beside a list, no formula for one body."""
+        if not self.first_list() or (self.N is None and bodies != 1):
+            return self
+        rows = {name: getattr(self, name) for name in INITIAL_DATA} if bodies == 1 else {}
+        lists: dict[str, Any] = {name: (row,) for name, row in rows.items() if isinstance(row, str)}
+        return self._replace(N=None, **lists)
 
     def given(self) -> dict[str, Any]:
         """The settings that say something, in the order of a file. The initial time always does."""
@@ -153,12 +164,6 @@ def entry(key: str, position: int) -> str:
     return f"{key}, entry {position}"
 
 
-def is_list(value: object) -> bool:
-    """Whether `value` has entries in a definite order."""
-    unfit = isinstance(value, str | bytes | Mapping | Set) or getattr(value, "ndim", 1) == 0
-    return isinstance(value, Iterable) and not unfit
-
-
 def _converted(values: Mapping[str, object]) -> dict[str, Any]:
     for name in values.keys() - FILE_KEYS.keys():
         others = FILE_KEYS.keys() - {"step"} if name == "steps" else FILE_KEYS
@@ -173,7 +178,7 @@ def _convert(name: str, value: object) -> object:
         return _parameters({} if value is None else value)
     if value is None:
         return _DEFAULTS.get(name)
-    if name == "solution" and hasattr(value, "solve"):
+    if name == "solution" and callable(getattr(value, "solve", None)):
         return value
     if name == "multiplicities" or (name in INITIAL_DATA and not _is_formula(name, value)):
         return _numbers(key, value)
@@ -189,7 +194,7 @@ def _is_formula(name: str, value: object) -> bool:
     """Whether one value serves all the bodies. Only a sum has commas; a list is meant by others."""
     if isinstance(value, str):
         return "," not in value or "sum" in value.lower()
-    return name != "x" and isinstance(value, Number)
+    return name != "x" and (isinstance(value, Number) or getattr(value, "ndim", 1) == 0)
 
 
 def _side(value: object) -> str:
@@ -201,10 +206,13 @@ def _side(value: object) -> str:
 
 
 def _entries(value: Any) -> Collection[object]:
-    entries = list(islice(value, MAX_BODIES + 1))
-    if len(entries) > MAX_BODIES:
+    listed = entries(value)
+    if isinstance(listed, np.ndarray):
+        listed = listed[: MAX_BODIES + 1].tolist()
+    first = list(islice(listed, MAX_BODIES + 1))
+    if len(first) > MAX_BODIES:
         raise InputError(f"the list is longer than the limit of {MAX_BODIES} bodies")
-    return entries
+    return first
 
 
 def _numbers(key: str, value: object) -> Texts:
@@ -214,19 +222,19 @@ def _numbers(key: str, value: object) -> Texts:
                 f'expected a list with a value for each body, as in [1, "2+3i"], '
                 f"not {describe(value)}"
             )
-        entries = _entries(value)
+        listed = _entries(value)
     texts = []
-    for position, number in enumerate(entries, 1):
+    for position, number in enumerate(listed, 1):
         with naming(entry(key, position)):
             texts.append(as_text(number))
     return tuple(texts)
 
 
 def _equations(value: object) -> Texts:
-    entries = _entries(value) if is_list(value) else [value]
-    if not entries or not all(isinstance(text, str) for text in entries):
+    texts = _entries(value) if is_list(value) else [scalar(value)]
+    if not texts or not all(isinstance(text, str) for text in texts):
         raise InputError("expected an equation in quotes, or a list of them")
-    return tuple(map(str, entries))
+    return tuple(map(str, texts))
 
 
 def _parameters(table: object) -> Parameters:

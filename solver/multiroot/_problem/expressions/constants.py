@@ -55,6 +55,8 @@ def overlapping_pairs(balls: Sequence[acb]) -> Iterator[tuple[int, int]]:
 
 def enclosure(expression: Expression) -> acb:
     """A ball round a constant, as wide as the working precision leaves it."""
+    if isinstance(expression, Number):
+        return _leaf(expression)
     value: acb = evaluate(expression, _leaf, call)
     return value
 
