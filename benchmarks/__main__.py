@@ -13,6 +13,7 @@ BENCHMARKS = {
     "integrators": ["short_runs", "long_runs", "many_digits", "far_times"],
     "commands": ["start_up", "far_command", "large_files", "memory"],
     "scaling": ["multiplicities", "bodies"],
+    "reading": ["million_rows"],
     "dependencies": ["gains"],
 }
 HOMES = {name: module for module, names in BENCHMARKS.items() for name in names}

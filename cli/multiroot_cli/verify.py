@@ -11,9 +11,12 @@ import click
 
 import multiroot
 from multiroot_cli._files import replacing
+from multiroot_cli._numerals import decimal_text
 from multiroot_cli._options import GRID_KEYS, changes, grid_options, limit_options, problem_options
 from multiroot_cli._progress import progress_bar
 from multiroot_cli._values import joined_lists
+
+_MOST_MOVES = 6
 
 
 @click.command("verify")
@@ -30,8 +33,8 @@ from multiroot_cli._values import joined_lists
 @click.option(
     "--against",
     type=click.Path(allow_dash=True),
-    metavar="FILE.csv",
-    help="Grade this trajectory, at its own times. It needs the columns t, x1_re, x1_im, ...",
+    metavar="FILE",
+    help="Grade this trajectory, at its own times: a table of t, x1_re, x1_im, ..., JSON or npz.",
 )
 @click.option(
     "--tolerance",
@@ -39,7 +42,7 @@ from multiroot_cli._values import joined_lists
     default="1e-8",
     show_default=True,
     metavar="SIZE",
-    help="The largest difference that passes, relative to the largest |x_n| of a row.",
+    help="The largest difference that passes, relative to the body's size.",
 )
 @limit_options
 def command(problem: multiroot.Problem, against: str | None, **options: Any) -> None:
@@ -68,6 +71,8 @@ def command(problem: multiroot.Problem, against: str | None, **options: Any) -> 
 
 
 def _integrations(result: multiroot.Verification) -> Iterator[str]:
+    if result.reading:
+        yield f"Read as {result.reading}."
     for run in result.integrations:
         name = f"SciPy's DOP853 at rtol = {run.rtol:g}"
         if run.stopped_at is None:
@@ -75,7 +80,7 @@ def _integrations(result: multiroot.Verification) -> Iterator[str]:
         else:
             yield f"{name} gave up at t = {run.stopped_at:.12g}."
     count = len(result.t)
-    yield f"Compared at {count} time{'s' * (count != 1)}, relative to the largest |x_n| of each."
+    yield f"Compared at {count} time{'s' * (count != 1)}, relative to the size of each body."
 
 
 def _table(result: multiroot.Verification) -> Iterator[str]:
@@ -107,11 +112,28 @@ def _verdict(result: multiroot.Verification) -> Iterator[str]:
         yield f"The largest difference is {_size(largest.size)}, in {where}."
     if result.passed:
         return
+    if digits := result.rounded_time_digits:
+        yield (
+            f"The rounding of the times explains this: they have at most {digits} digits, and each "
+            "row passes at a time that rounds to its own. Print the times with all their digits."
+        )
+        return
+    if result.swap:
+        yield _swap(result.swap.time, result.swap.bodies, result.swap.places)
     if result.integrations:
         yield _blame(result)
     if approach := result.closest_approach:
         pair = " and ".join(f"x{body}" for body in approach.bodies)
-        yield f"The closest pass is of {pair}: {approach.distance:.2g} at t = {approach.time:.12g}."
+        distance, time = _rounded(approach.distance, 2), _rounded(approach.time, 12)
+        yield f"The closest pass is of {pair}: {distance} at t = {time}."
+
+
+def _swap(time: float, bodies: tuple[int, ...], places: tuple[int, ...]) -> str:
+    if len(bodies) == 2:
+        return f"x{bodies[0]} and x{bodies[1]} are swapped, first at t = {time:.12g}."
+    moves = [f"x{body} is in the place of x{k}" for body, k in zip(bodies, places, strict=True)]
+    shown = moves if len(moves) <= _MOST_MOVES else [*moves[:_MOST_MOVES], "..."]
+    return f"{len(bodies)} bodies are swapped, first at t = {time:.12g}: {', '.join(shown)}."
 
 
 def _blame(result: multiroot.Verification) -> str:
@@ -124,6 +146,11 @@ def _blame(result: multiroot.Verification) -> str:
     if last.stopped_at is not None:
         return "The integrator is at fault: it gave up where the exact solution goes on."
     return f"The integrator is at fault: {change}."
+
+
+def _rounded(value: Any, digits: int) -> str:
+    """A double, or the mpmath number that stands for one that is out of range."""
+    return f"{value:.{digits}g}" if isinstance(value, float) else decimal_text(value, digits)
 
 
 def _size(size: float) -> str:

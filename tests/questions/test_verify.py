@@ -1,13 +1,12 @@
-"""`verify`: against SciPy, against a given trajectory, and the reading of that trajectory."""
+"""`verify`: against SciPy, and against a given trajectory."""
 
-import io
 import sys
 
 import numpy as np
 import pytest
 
 import multiroot
-from multiroot._questions.verify import verify as verify_module
+from multiroot._questions.verify import exact as exact_module
 from tests.commandline import CASES, run
 
 PROBLEM = multiroot.load(CASES / "example-3.1.1.toml")
@@ -84,7 +83,7 @@ def test_a_fault_of_the_solver_is_not_blamed_on_the_integrator(fault, monkeypatc
                 chunk.x[chunk.t > 1] = fault(chunk.x[chunk.t > 1])
                 yield chunk
 
-    monkeypatch.setattr(verify_module, "stream", Faulty)
+    monkeypatch.setattr(exact_module, "stream", Faulty)
 
     output = run("verify", "example-3.1.1", "--stop", 2, "--samples", 5, status=1).stdout
 
@@ -192,68 +191,58 @@ def test_an_array_of_another_shape_is_refused():
         multiroot.verify(PROBLEM, T, against=X.T)
 
 
-def saved_by_numpy():
-    file = io.StringIO()
-    np.savetxt(file, TABLE, header=TEXT.split()[0].replace(",", " "))
-    return file.getvalue()
+# y' = y from 1, 2i, -3: the coefficients grow as e^t, x3 runs away, and the others come to rest.
+RUNAWAY = multiroot.Problem(model="y' = y", m1=0, x=[1, "2i", -3])
 
 
-def columns_reversed():
-    return "".join(",".join(['"a, b"', *line.split(",")[::-1]]) + "\n" for line in TEXT.split())
+def runaway_row(t):
+    """The small bodies to 1e-13, from the quadratic that is left when z^3 is negligible."""
+    coefficients = np.poly([1, 2j, -3])[1:] * np.exp(t)
+    small = sorted(np.roots(coefficients), key=lambda z: z.imag)
+    return np.array([*small, -coefficients[0] - sum(small)])
 
 
-SAVED = {
-    "decimal commas": TEXT.replace(",", ";").replace(".", ",").encode(),
-    "tabs in UTF-16": TEXT.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
-    "byte-order mark": TEXT.encode("utf-8-sig"),
-    "title": ('Résultats, 2" run\n\n' + TEXT).encode("cp1252"),
-    "empty rows": TEXT.replace("\n", "\n,,,\n\n# checked\n").encode(),
-    "other case": TEXT.upper().replace("T,", "Time, ", 1).replace("_", " ").encode(),
-    "typographic minus": TEXT.replace("-", "\N{MINUS SIGN}").encode(),
-    "two files joined": (TEXT + TEXT).encode(),
-    "numpy.savetxt": saved_by_numpy().encode(),
-    "Fortran": saved_by_numpy().replace("e+", "D+").encode(),
-    "other columns": columns_reversed().encode(),
-}
+def test_two_small_bodies_swapped_beside_a_runaway_one_fail(tmp_path):
+    right = runaway_row(30)
+    if not multiroot.verify(RUNAWAY, [30], against=[right]).passed:
+        right = right[[1, 0, 2]]
+    np.savez(tmp_path / "right.npz", t=[30], x=[right])
+    np.savez(tmp_path / "swapped.npz", t=[30], x=[right[[1, 0, 2]]])
+    command = ["verify", "-", "--against"]
+
+    run(*command, tmp_path / "right.npz", input=RUNAWAY.to_toml())
+    output = run(*command, tmp_path / "swapped.npz", input=RUNAWAY.to_toml(), status=1).stdout
+
+    assert "x1 and x2 are swapped, first at t = 30." in output
 
 
-@pytest.mark.parametrize("data", SAVED.values(), ids=SAVED)
-def test_a_file_reads_alike_however_it_was_saved(data):
-    result = multiroot.verify(PROBLEM, against=io.BytesIO(data), tolerance=1e-12)
+def test_scipy_is_held_to_the_small_bodies_beside_a_runaway_one():
+    result = multiroot.verify(RUNAWAY.replace(stop=25, samples=6))
 
     assert result.passed
-    assert set(result.t) == set(T)
+    assert len(result.integrations) == 1
 
 
-@pytest.mark.parametrize("row", ["0;1.234,5;0", "0;1 234,5;0", '0;"1,234.5";0', "0;1234.500;0"])
-def test_thousands_separators(row):
-    problem = multiroot.Problem(model="y' = y", x=[1234.5], m1=0)
+def test_a_cycle_of_labels_is_named_at_its_first_row():
+    t = np.linspace(0, 1, 5)
+    x = np.exp(1j * t)[:, None] * [1, 2, 3, 4]
+    x[2:] = x[2:, [0, 2, 3, 1]]
+    problem = multiroot.Problem(model="y' = i*n*y", m1=0, x=[1, 2, 3, 4])
 
-    assert multiroot.verify(problem, against=io.StringIO(f"t;x1_re;x1_im\n{row}")).passed
+    swap = multiroot.verify(problem, t, against=x).swap
+
+    assert (swap.time, swap.bodies, swap.places) == (0.5, (2, 3, 4), (3, 4, 2))
 
 
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("", "there is no header"),
-        ("0,1,2", "there is no header"),
-        ("t,x1_re\n0,1", "line 1 has no column x1_im"),
-        ("t,x1_re,x1_im,T\n0,1,2,3", "column t twice"),
-        ("t,x1_re,x1_im\n", "no rows"),
-        ("t,x1_re,x1_im\n0,1", "line 2: the header has 3 cells, but this row has 2"),
-        ("t,x1_re,x1_im\n0,5,1,5,2,5", "semicolons"),
-        ("t x1_re x1_im step\n0 1 2", "this row has 3"),
-        ("t,x1_re,x1_im\n\n0,1,", 'line 3, column x1_im: "" is not a number'),
-        ("t,x1_re,x1_im\n0,1,2\n#DIV/0!,1,2", "line 3, column t"),
-        ("t,x1_re,x1_im\nnan,1,2", "not a finite time"),
-        ("t,x1_re,x1_im\n1e999,1,2", "not a finite time"),
-        ("t;x1_re;x1_im\n0;1,234;2", "decimal comma or a thousands separator"),
-        ("t;x1_re;x1_im\n0,5;1.5;2", "one mark throughout"),
-    ],
-)
-def test_a_doubtful_file_is_refused_with_the_cause(text, message, tmp_path):
-    path = tmp_path / "mine.csv"
-    path.write_text(text)
+def test_a_plain_error_is_no_swap():
+    assert multiroot.verify(PROBLEM, T, against=X * 1.001).swap is None
 
-    with pytest.raises(multiroot.InputError, match=f"mine.csv: .*{message}"):
-        multiroot.verify(multiroot.Problem(model="y' = y", x=[1], m1=0), against=path)
+
+def test_progress_rises_once_from_0_to_1():
+    seen = []
+
+    multiroot.verify(PROBLEM.replace(stop=1), progress=seen.append)
+
+    assert seen == sorted(seen)
+    assert seen[-1] == pytest.approx(1)
+    assert np.diff([0, *seen]).max() < 0.2

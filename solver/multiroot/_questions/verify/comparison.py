@@ -4,11 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from multiroot._questions.verify.differences import (
+    Complexes,
+    first_swap,
+    relative_differences,
+    scales,
+)
 from multiroot._questions.verify.integration import Setting
 from multiroot._questions.verify.verification import Integration, Verification
 
@@ -20,53 +25,50 @@ TIGHT = Setting(3e-14)  # SciPy accepts no less than 100 rounding errors
 EXPLAINED_WITHIN = 10
 
 
-def relative_differences(a: Any, b: Any, exact: NDArray[Any]) -> NDArray[np.float64]:
-    """|a - b| relative to the largest exact position of its row; infinite in place of NaN."""
-    size = np.abs(exact).max(axis=1, keepdims=True)
-    size[size == 0] = size.max() or 1  # a lone body at the origin
-    with np.errstate(all="ignore"):
-        differences = np.abs(a - b) / size
-    return np.where(np.isnan(differences), np.inf, differences)
+def graded(unchecked: Verification, x: Complexes, exact: Complexes) -> Verification:
+    """`unchecked`, with the differences of the positions `x` at its times."""
+    differences = relative_differences(x, exact, scales(exact))
+    swap = first_swap(unchecked.t, x, exact, differences, unchecked.tolerance)
+    return replace(unchecked, differences=differences, swap=swap)
 
 
 def against_integrator(
     unchecked: Verification,
-    exact: NDArray[np.complex128],
+    exact: Complexes,
     elapsed: NDArray[np.float64],
-    run: Callable[[Setting], tuple[NDArray[np.complex128], float | None]],
+    run: Callable[[Setting], tuple[Complexes, float | None]],
 ) -> Verification:
     """Integrate, and again more tightly if that fails; if both fail, look for the cause."""
+    lengths = scales(exact)
 
-    def distance(a: NDArray[np.complex128], b: NDArray[np.complex128]) -> float:
-        sizes = relative_differences(a, b, exact)
+    def distance(a: Complexes, b: Complexes) -> float:
+        sizes = relative_differences(a, b, lengths)
         return float(sizes[np.isfinite(sizes)].max(initial=0))
 
-    def graded(x: NDArray[np.complex128], *runs: Integration) -> Verification:
+    def outcome(x: Complexes, *runs: Integration) -> Verification:
         reached = np.isfinite(x).all(axis=1)
-        differences = relative_differences(x, exact, exact)[reached]
-        return replace(
-            unchecked, t=unchecked.t[reached], differences=differences, integrations=runs
-        )
+        result = replace(unchecked, t=unchecked.t[reached], integrations=runs)
+        return graded(result, x[reached], exact[reached])
 
     loose, stopped_at = run(LOOSE)
-    result = graded(loose, Integration(LOOSE.rtol, distance(loose, exact), None, stopped_at))
+    result = outcome(loose, Integration(LOOSE.rtol, distance(loose, exact), None, stopped_at))
     if result.passed:
         return result
 
     tight, stopped_at = run(TIGHT)
     reached = np.isfinite(tight).all(axis=1)
-    changes = relative_differences(tight, loose, exact)[reached].max(axis=1)
+    changes = relative_differences(tight, loose, lengths)[reached].max(axis=1)
     first = result.integrations[0]
     second = Integration(TIGHT.rtol, distance(tight, exact), distance(tight, loose), stopped_at)
-    result = graded(tight, first, second)
+    result = outcome(tight, first, second)
     if result.passed:
         return result
 
     if not _explained(result, changes, elapsed[reached]):
         # No tolerance changes the growth of the error with which the initial data were rounded.
         nudged, _ = run(TIGHT._replace(nudged=True))
-        moves = relative_differences(tight, nudged, exact)[reached].max(axis=1)
-        result = graded(tight, first, replace(second, sensitivity=distance(tight, nudged)))
+        moves = relative_differences(tight, nudged, lengths)[reached].max(axis=1)
+        result = outcome(tight, first, replace(second, sensitivity=distance(tight, nudged)))
         changes = np.maximum(changes, moves)
     return replace(result, integrator_at_fault=_explained(result, changes, elapsed[reached]))
 

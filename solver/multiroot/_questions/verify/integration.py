@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from multiroot._base.errors import AccuracyError, SingularityError
 from multiroot._base.extras import require
 from multiroot._questions.equations.numeric import RightHandSide, since_start
+from multiroot._questions.verify.differences import scales
 
 # The integrator's pace is judged over this many steps. A clean pass by another body takes about 30
 # steps for each factor of ten in the distance, and doubles resolve at most 16 such factors.
@@ -42,7 +43,7 @@ def integrate(
     bodies: int,
     elapsed: NDArray[np.float64],
     max_steps: int,
-    progress: Callable[[float], None] | None,
+    progress: Callable[[float], None],
     setting: Setting,
 ) -> tuple[NDArray[np.complex128], float | None]:
     """The positions at t0 + `elapsed`, and the time at which the integrator gave up, if it did.
@@ -69,8 +70,7 @@ def integrate(
                 if passed.size:
                     positions[passed] = solver.dense_output()(elapsed[passed])[:bodies].T
                     filled += passed.size
-                if progress:
-                    progress((done + reached) / total)
+                progress((done + reached) / total)
         if filled < rows.size and stopped_at is None:
             stopped_at = rhs.t0 + sign * float(reached)
         done += distances[-1]
@@ -123,10 +123,10 @@ def _scales(state: NDArray[np.complex128], bodies: int, span: float) -> NDArray[
     """For each entry of `state`, the size against which its error counts.
 
     That is the largest derivative of its order, but no less than what would move a body by the size
-    of the configuration within `span`.
+    of the configuration within `span`. A small body beside a runaway one is held to its own size.
     """
     largest = np.abs(state).reshape(-1, bodies).max(axis=1)
     durations = abs(span) ** np.arange(len(largest))
     size = largest[0] or (largest * durations).max() or 1.0
-    scales: NDArray[np.float64] = np.maximum(largest, size / durations)
-    return scales.repeat(bodies)
+    lengths = scales(state[None, :bodies])[0]
+    return np.outer(np.maximum(largest, size / durations), lengths / lengths.max()).ravel()

@@ -1,140 +1,198 @@
-"""Read a trajectory from a CSV file, as programs and spreadsheets save it."""
+"""The rows of a table in text, as programs and spreadsheets save it.
+
+NumPy reads the lines that it can. The others are read cell by cell, which is thirty times slower,
+knows every spelling, and can say what is wrong.
+"""
 
 from __future__ import annotations
 
-import csv
 import math
-import os
 import re
-import unicodedata
-from array import array
 from collections.abc import Iterable, Iterator
-from decimal import Decimal
-from itertools import chain, islice, zip_longest
-from pathlib import Path
-from typing import Any, NamedTuple
+from itertools import chain, zip_longest
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from multiroot._base.errors import InputError
-from multiroot._base.messages import naming
-from multiroot._problem.decoding import decode, tidy
-from multiroot._questions.verify.cells import Cell, decimal_mark, plain_number
+from multiroot._questions.verify import cells
+from multiroot._questions.verify.cells import Cell
+from multiroot._questions.verify.columns import key
+from multiroot._questions.verify.layout import MAX_TITLE_LINES, Layout, find_layout, split
+from multiroot._questions.verify.source import Rows, Trajectory
 
-MAX_TABLE_BYTES = 2**28
-MAX_TITLE_LINES = 1000
+# A row of 500 bodies and their derivatives at 10,000 digits is shorter.
+MAX_LINE = 2**26
 
-_DELIMITERS = ",;\t| "
+# Lines that NumPy refuses are halved until they are this few, so that one comment costs little.
+FEW_LINES = 16
 
+# NumPy's field for a time's text: a complex one from numpy.savetxt has 54 characters.
+TIME_CHARACTERS = 56
 
-class _Header(NamedTuple):
-    line: int
-    delimiter: str
-    keys: list[str]
-
-
-def read_trajectory(source: Any, bodies: int) -> tuple[list[Decimal], NDArray[np.complex128]]:
-    """The exact times and the positions in a path or an open file. Positions may be NaN."""
-    name, text = _read(source)
-    lines = text.split("\n")
-    columns = ["t", *(f"x{n}_{part}" for n in range(1, bodies + 1) for part in ("re", "im"))]
-    times, parts = [], array("d")
-    with naming(name):
-        header = _find_header(lines, columns)
-        mark = decimal_mark(chain.from_iterable(_rows(lines, header, columns)))
-        for time, *cells in _rows(lines, header, columns):
-            times.append(Decimal(plain_number(time, mark)))
-            if not math.isfinite(times[-1]):
-                raise InputError(f"{time} is not a finite time. Remove the row.")
-            parts.extend(float(plain_number(cell, mark)) for cell in cells)
-        if not times:
-            raise InputError("there are no rows below the header")
-    return times, np.array(parts).view(complex).reshape(-1, bodies)
+_EXPONENTS = {"*^": "e", "D": "e", "d": "e"}
+_UNITS = {"*im": "j", "im": "j", "*I": "j", "i": "j", "jnf": "inf"}
+_ZERO_IMAGINARY = re.compile(rb"[+-]0\.?0*(e[+-]0+)?j$")
 
 
-def _read(source: Any) -> tuple[str, str]:
-    """The name and the text of a path or an open file."""
-    if isinstance(source, str | os.PathLike):
+def read_table(texts: Iterator[str], bodies: int) -> Trajectory:
+    """The trajectory in a table, whose text comes in blocks."""
+    blocks = _whole_lines(texts)
+    head = next(blocks, "")
+    if head.count("\n") <= MAX_TITLE_LINES:
+        head += next(blocks, "")
+    layout = find_layout(head.split("\n"), bodies)
+    body = "".join(head.split("\n", layout.skipped)[layout.skipped :])
+    reader = Reader(layout, "line")
+    rows = reader.rows(chain([body], blocks))
+    whole = layout.columns.whole
+    return Trajectory(rows, layout.reading, paired=not (layout.named or whole), whole=whole)
+
+
+class Reader:
+    """Reads the rows below a header. Messages count them in the `unit` "line" or "row"."""
+
+    def __init__(self, layout: Layout, unit: str) -> None:
+        self._layout = layout
+        self._columns = columns = layout.columns
+        self._unit = unit
+        self._mark: str | None = None
+        kinds = dict.fromkeys(range(columns.width), "S1")
+        kinds |= dict.fromkeys(columns.places, "c16" if columns.whole else "f8")
+        kinds[columns.places[0]] = f"S{TIME_CHARACTERS}"
+        self._record = np.dtype(",".join(kinds.values()))
+
+    def rows(self, texts: Iterable[str]) -> Iterator[Rows]:
+        """The rows of each of `texts`, which hold whole lines."""
+        first = self._layout.skipped + 1
+        for text in texts:
+            if self._columns.whole:
+                text = cells.closed_up(text)
+            lines = text.split("\n")
+            found = chain.from_iterable(self._cells(lines, first))
+            self._mark = self._mark or cells.decimal_mark(found)
+            if not self._mark and "." in text:  # 1.234 has been read as Python reads it
+                self._mark = "."
+            yield from (rows for rows in self._read(text, lines, first) if len(rows.t))
+            first += len(lines) - 1
+
+    def _read(self, text: str, lines: list[str], first: int) -> Iterator[Rows]:
+        rows = self._by_numpy(text, lines) if len(lines) > FEW_LINES else None
+        if rows is not None:
+            yield rows
+        elif len(lines) <= FEW_LINES or any(line.count('"') % 2 for line in lines):
+            yield self._by_cell(lines, first)  # a cell in quotes may run over several lines
+        else:
+            half = len(lines) // 2
+            for part, start in (lines[:half], first), (lines[half:], first + half):
+                yield from self._read("\n".join(part), part, start)
+
+    def _by_numpy(self, text: str, lines: list[str]) -> Rows | None:
+        """What `_by_cell` would give, or None."""
+        delimiter, columns = self._layout.delimiter, self._columns
+        if "#" in text or not any(map(str.strip, lines)) or (self._mark == "," and "." in text):
+            return None
+        spellings = _EXPONENTS | (_UNITS if columns.whole else {})
+        if self._mark == "," and delimiter != ",":
+            spellings[","] = "."
+        if lines[0].endswith(delimiter) and lines[0].count(delimiter) == columns.width:
+            spellings[delimiter + "\n"] = "\n"
+        respelled = text
+        for theirs, ours in spellings.items():
+            if all(character in respelled for character in theirs):  # far quicker than a search
+                respelled = respelled.replace(theirs, ours)
         try:
-            with Path(source).open("rb") as file:
-                return _read(file)
-        except OSError as error:
-            raise InputError(f"cannot read {source}: {error.strerror or error}") from error
-    name = str(getattr(source, "name", "the trajectory"))
-    data = source.read(MAX_TABLE_BYTES + 1)
-    if len(data) > MAX_TABLE_BYTES:
-        raise InputError(f"{name} is larger than {MAX_TABLE_BYTES >> 20} MiB. Keep fewer rows.")
-    return name, tidy(data) if isinstance(data, str) else decode(data, name)
-
-
-def _find_header(lines: list[str], columns: list[str]) -> _Header:
-    """The line, and the way of splitting it, that names the most of the `columns`."""
-    wanted = {_key(column): column for column in columns}
-    candidates = (
-        _Header(number, delimiter, [_key(cell) for cell in row])
-        for number, line in enumerate(lines[:MAX_TITLE_LINES], start=1)
-        for delimiter in _DELIMITERS
-        # numpy.savetxt makes a comment of the header.
-        for _, row in _split([line.lstrip("#% ")], delimiter, number)
-    )
-    header = max(candidates, key=lambda candidate: len(wanted.keys() & candidate.keys))
-    if missing := [column for key, column in wanted.items() if key not in header.keys]:
-        fault = f"line {header.line} has no column {missing[0]}"
-        shown = columns if len(columns) <= 7 else [*columns[:3], "...", columns[-1]]
-        raise InputError(
-            f"{'there is no header' if missing == columns else fault}. "
-            f"The header must name the columns {', '.join(shown)}."
-        )
-    for key, column in wanted.items():
-        if header.keys.count(key) > 1:
-            raise InputError(f"line {header.line} names the column {column} twice. Rename one.")
-    return header
-
-
-def _rows(lines: list[str], header: _Header, columns: list[str]) -> Iterator[list[Cell]]:
-    """The cells of the wanted `columns`, row by row."""
-    places = [header.keys.index(_key(column)) for column in columns]
-    width = len(header.keys)
-    # Between spaces an empty cell cannot show, so any that is missing shifts the others.
-    least = width if header.delimiter == " " else max(places) + 1
-    for line, row in _split(islice(lines, header.line, None), header.delimiter, header.line + 1):
-        if _holds_no_data(row, header):
-            continue
-        if len(row) < least or "".join(row[width:]).strip():
-            raise InputError(
-                f"line {line}: the header has {width} cells, but this row has {len(row)}. "
-                "Give each column a cell; with decimal commas, separate the cells by semicolons."
+            table = np.loadtxt(
+                lines if respelled is text else respelled.split("\n"),
+                self._record,
+                comments=None,
+                delimiter=None if delimiter == " " else delimiter,
+                quotechar='"',
+                ndmin=1,
             )
-        yield [
-            Cell(line, column, row[place].strip())
-            for column, place in zip(columns, places, strict=True)
-        ]
+            time, *parts = (table[f"f{place}"] for place in columns.places)
+            written = _real_texts(time)
+            t = written.astype(float)
+        except ValueError:
+            return None
+        # An underflow would hide an exponent of any size.
+        zeros = np.unique(written[t == 0]).tolist()
+        if not (np.isfinite(t).all() and all(cells.is_number(zero.decode()) for zero in zeros)):
+            return None
+        return Rows(t, np.column_stack(parts).view(complex), written)
+
+    def _by_cell(self, lines: list[str], first: int) -> Rows:
+        mark, whole = self._mark or ".", self._columns.whole
+        written: list[str] = []
+        values: list[complex] = []
+        for time, *others in self._cells(lines, first):
+            written.append(cells.plain_real(time, mark))
+            if not math.isfinite(cells.to_double(written[-1])):
+                raise InputError(f"{time} is not a finite time. Remove the row.")
+            if whole:
+                values += [cells.to_complex(cell, mark) for cell in others]
+            else:
+                values += [cells.to_double(cells.plain_real(cell, mark)) for cell in others]
+        x = np.array(values, complex if whole else float).reshape(-1, len(self._columns.places) - 1)
+        short = all(len(text) < TIME_CHARACTERS for text in written)
+        texts = np.array([text.encode() for text in written], "S" if short else object)
+        return Rows(np.array(list(map(cells.to_double, written))), x.view(complex), texts)
+
+    def _cells(self, lines: list[str], first: int) -> Iterator[list[Cell]]:
+        """The cells of the time and the positions, row by row."""
+        delimiter, (places, names, width, _) = self._layout.delimiter, self._columns
+        # Between spaces an empty cell cannot show, so any that is missing shifts the others.
+        least = width if delimiter == " " else max(places) + 1
+        for number, row in split(lines, delimiter, first):
+            if self._holds_no_data(row):
+                continue
+            where = f"{self._unit} {number}"
+            if len(row) < least or "".join(row[width:]).strip():
+                before = "header" if len(self._layout.header) == width else "first row"
+                raise InputError(
+                    f"{where}: the {before} has {width} cells, but this row has {len(row)}. Give "
+                    "each column a cell; with decimal commas, separate the cells by semicolons."
+                )
+            yield [Cell(where, name, row[k].strip()) for name, k in zip(names, places, strict=True)]
+
+    def _holds_no_data(self, row: list[str]) -> bool:
+        """Whether `row` is empty, a comment, a Markdown fence or the header of a further file."""
+        if not "".join(row).strip() or row[0].startswith("```"):
+            return True
+        # A spreadsheet's #N/A or #DIV/0! at the start of a full row is a fault, not a comment.
+        if row[0].startswith("#") and (row[0][1:2] in ("", " ") or len(row) != self._columns.width):
+            return True
+        pairs = zip_longest(row, self._layout.header, fillvalue="")
+        return self._layout.named and all(key(cell) == name for cell, name in pairs)
 
 
-def _holds_no_data(row: list[str], header: _Header) -> bool:
-    """Whether `row` is empty, a comment, a Markdown fence or the header of a further file."""
-    if not "".join(row).strip() or row[0].startswith("```"):
-        return True
-    # A spreadsheet's #N/A or #DIV/0! at the start of a full row is a fault, not a comment.
-    if row[0].startswith("#") and (row[0][1:2] in ("", " ") or len(row) != len(header.keys)):
-        return True
-    return all(_key(cell) == key for cell, key in zip_longest(row, header.keys, fillvalue=""))
+def _real_texts(column: Any) -> Any:
+    """Times as texts of real numbers. In a complex array, NumPy writes 0.5 as (0.5+0j)."""
+    length = np.strings.str_len(column).max()
+    if not 0 < length < TIME_CHARACTERS:
+        raise ValueError("the times are missing, or may have been cut short")
+    texts = np.strings.strip(column.astype(f"S{length}"), b" ")
+    if texts[0].endswith((b"j", b"j)")):
+        texts = np.strings.strip(texts, b"()")
+        if (zero := _ZERO_IMAGINARY.search(texts[0])) and np.strings.endswith(texts, zero[0]).all():
+            characters = texts.view(np.uint8).reshape(len(texts), -1)
+            ends = np.strings.str_len(texts) - len(zero[0])
+            characters *= np.arange(texts.itemsize) < ends[:, None]
+            texts = texts.astype(f"S{max(1, ends.max())}")
+    if b"_" in texts.tobytes():
+        raise ValueError("Python would drop the underscores wherever they stand")
+    return texts
 
 
-def _split(lines: Iterable[str], delimiter: str, first: int) -> Iterator[tuple[int, list[str]]]:
-    """The rows, each with the number of its line, given that of the `first`."""
-    if delimiter == " ":
-        lines = (line.replace("\t", " ").strip() for line in lines)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    try:
-        for row in reader:
-            yield first + reader.line_num - 1, row
-    except csv.Error as error:
-        raise InputError(f"line {first + reader.line_num - 1} is not CSV: {error}") from None
-
-
-def _key(name: str) -> str:
-    """A column's name without its case, spaces and joining marks: `X1 Re` is `x1_re`."""
-    key = re.sub(r"[\s_.#%\"'-]", "", unicodedata.normalize("NFKC", name).lower())
-    return "t" if key == "time" else key
+def _whole_lines(texts: Iterable[str]) -> Iterator[str]:
+    begun = ""
+    for text in texts:
+        lines, end, rest = text.rpartition("\n")
+        if end:
+            yield begun + lines + end
+            begun = ""
+        begun += rest
+        if len(begun) > MAX_LINE:
+            raise InputError(f"a line is longer than {MAX_LINE >> 20} MiB. Put each time in a row.")
+    if begun:
+        yield begun

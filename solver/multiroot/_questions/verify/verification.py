@@ -21,6 +21,15 @@ class Difference:
 
 
 @dataclass(frozen=True)
+class Swap:
+    """At `time`, each of the `bodies` is in the exact place of the matching one of `places`."""
+
+    time: float
+    bodies: tuple[int, ...]
+    places: tuple[int, ...]
+
+
+@dataclass(frozen=True)
 class Integration:
     """One run of the integrator.
 
@@ -46,13 +55,19 @@ class Verification:
     Attributes:
         t: The times compared, in order of their distance from the initial time.
         differences: For each time and body, the distance between the two positions, relative to the
-            largest exact |x_n| at that time. It is infinite where a position is not finite.
+            body's size at that time: its exact modulus, or its distance to the nearest other body
+            if that is more, but at most the largest modulus. It is infinite where a position is
+            not finite.
         tolerance: The largest difference that passes.
         integrations: The integrator's runs, of which `differences` describes the last. Empty if a
             trajectory was given.
         integrator_at_fault: Whether the check failed only where the integrator gave up, or where
             a tighter tolerance, or a rounding error in its data, moved it by a comparable amount.
         closest_approach: The least distance between two bodies; None for a single body.
+        swap: The first failing row in which bodies have each other's labels, if there is one.
+        reading: How a file was understood, in words; None without a file.
+        rounded_time_digits: If each failing row of a file passes at a time that rounds to the
+            printed one, the significant digits of the printed times; otherwise None.
     """
 
     t: NDArray[np.float64]
@@ -61,6 +76,9 @@ class Verification:
     integrations: tuple[Integration, ...]
     integrator_at_fault: bool
     closest_approach: Approach | None
+    swap: Swap | None = None
+    reading: str | None = None
+    rounded_time_digits: int | None = None
 
     @property
     def passed(self) -> bool:

@@ -5,27 +5,28 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from numbers import Real
 from typing import IO, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from multiroot._arithmetic.arrays import DOUBLE
 from multiroot._base.errors import InputError
 from multiroot._base.extras import require
-from multiroot._problem.expressions.constants import fraction
-from multiroot._problem.problem import Problem, Value, require_problem, resolved
+from multiroot._base.messages import excerpt
+from multiroot._problem.problem import Problem, Value, require_problem
 from multiroot._questions.equations.numeric import RightHandSide
-from multiroot._questions.solve import stream
-from multiroot._questions.verify.comparison import against_integrator, relative_differences
-from multiroot._questions.verify.integration import integrate
-from multiroot._questions.verify.table import read_trajectory
+from multiroot._questions.verify.comparison import against_integrator, graded
+from multiroot._questions.verify.differences import Complexes
+from multiroot._questions.verify.exact import Exact
+from multiroot._questions.verify.grading import grade_file
+from multiroot._questions.verify.integration import Setting, integrate
+from multiroot._questions.verify.source import opened
 from multiroot._questions.verify.verification import Verification
 from multiroot._tracking.effort import MAX_STEPS
 
-# Several arrays of this many complex numbers are in memory at once.
-MAX_POSITIONS = 10**7
+# The exact solution's part of the work, when it is compared with one run of the integrator.
+EXACT_SHARE = 0.02
 
 
 def verify(
@@ -45,73 +46,81 @@ def verify(
         problem: The problem.
         times: The times to compare, as for `solve`; by default the problem's own.
         against: A trajectory to grade; SciPy is then not needed. Either an array of positions with
-            a row for each time and a column for each body, or a CSV file (a path or an open file)
-            with the columns t, x1_re, x1_im, ..., which brings its own times.
-        tolerance: The largest difference that passes, relative to the largest |x_n| of a row.
+            a row for each time and a column for each body, or a file (a path or an open file),
+            which brings its own times: a table with the columns t, x1_re, x1_im, ..., or the JSON
+            or npz of `multiroot solve`.
+        tolerance: The largest difference that passes; see `Verification.differences`.
         max_steps: The limit on the steps of the tracker, and on those of the integrator.
         max_precision, model_period: As for `solve`.
-        progress: Called with the fraction done, from 0 to 1 for each pass over the times.
+        progress: Called with the fraction done, from 0 to 1. It starts again if the integration
+            fails and is repeated.
 
     Raises:
+        InputError: A file can be read in no way or in two, or SciPy would have to pass a collision.
         IncompleteError: The exact solution does not reach every time, as for `solve`.
     """
     require_problem(problem)
-    if not 0 < tolerance < math.inf:
-        raise InputError(f"tolerance: use a positive number, such as 1e-8, not {tolerance}")
-    bodies = len(problem.multiplicities)
-    if against is None:
-        require("scipy.integrate", "verify")
-    elif isinstance(against, str | os.PathLike) or hasattr(against, "read"):
+    if not (isinstance(tolerance, Real) and 0 < tolerance < math.inf):
+        raise InputError(
+            f"tolerance: use a positive number, such as 1e-8, not {excerpt(str(tolerance))}"
+        )
+    tolerance = float(tolerance)
+    tell = progress or (lambda done: None)
+    exact = Exact(
+        problem, max_steps=max_steps, max_precision=max_precision, model_period=model_period
+    )
+    if isinstance(against, str | os.PathLike) or hasattr(against, "read"):
         if times is not None:
             raise InputError("times: a file to compare against has its own times. Give only one.")
-        times, against = read_trajectory(against, bodies)
+        with opened(against) as source:
+            return grade_file(source, exact, tolerance, tell)
+
+    if against is None:
+        require("scipy.integrate", "verify")
     if isinstance(times, Iterator):
         times = list(times)
-
-    rows = stream(
-        problem,
-        times,
-        max_steps=max_steps,
-        max_precision=max_precision,
-        model_period=model_period,
-        progress=progress,
-    )
-    if not 0 < rows.rows <= MAX_POSITIONS // bodies:
-        raise InputError(
-            f"times: verify compares from 1 to {MAX_POSITIONS // bodies:,} times for {bodies} "
-            f"bodies, not {rows.rows:,}. Choose another number of them."
-        )
-    chunks = list(rows)
-    elapsed = _elapsed(problem, times)
+    share = EXACT_SHARE if against is None else 1
+    t, x = exact.rows(times, lambda done: tell(share * done))
+    elapsed = exact.elapsed(times)
     order = np.argsort(np.abs(elapsed), kind="stable")
-    t = np.concatenate([chunk.t for chunk in chunks])[order]
-    exact = np.concatenate([chunk.x for chunk in chunks])[order]
-    approach = rows.report().closest_approach
+    t, x, elapsed = t[order], x[order], elapsed[order]
+    unchecked = Verification(t, np.zeros(x.shape), tolerance, (), False, exact.closest_approach)
     if against is not None:
-        differences = relative_differences(_positions(against, exact.shape)[order], exact, exact)
-        return Verification(t, differences, tolerance, (), False, approach)
+        return graded(unchecked, _positions(against, x.shape)[order], x)
 
-    run = partial(integrate, RightHandSide(problem), bodies, elapsed[order], max_steps, progress)
-    unchecked = Verification(t, np.zeros(exact.shape), tolerance, (), False, approach)
-    return against_integrator(unchecked, exact, elapsed[order], run)
+    rhs = _equations(problem, exact)
 
+    def run(setting: Setting) -> tuple[Complexes, float | None]:
+        def advance(done: float) -> None:
+            tell(share + (1 - share) * done)
 
-def _elapsed(problem: Problem, times: Iterable[Value] | None) -> NDArray[np.float64]:
-    """The times less t0, rounded after the subtraction so that a far t0 costs no accuracy."""
-    t0 = fraction(resolved(problem).definition.t0, DOUBLE)
-    if times is not None:
-        return np.array([float(time - t0) for time in resolved(problem).times(times, DOUBLE)])
-    grid = resolved(problem).grid(DOUBLE)
-    before_last = float(grid.start - t0) + float(grid.step) * np.arange(grid.count - 1)
-    return np.append(before_last, float(grid.last - t0))
+        return integrate(rhs, exact.bodies, elapsed, max_steps, advance, setting)
+
+    return against_integrator(unchecked, x, elapsed, run)
 
 
-def _positions(trajectory: Any, shape: tuple[int, ...]) -> NDArray[np.complex128]:
+def _equations(problem: Problem, exact: Exact) -> RightHandSide:
+    """The equations of motion, if an integrator can follow them through the times of `exact`."""
+    cause = "the equations of motion are singular there, so no integrator can"
+    other = "grade a trajectory of your own with --against (against=)"
+    start = exact.positions([exact.t0])[0]
+    if len(set(start.tolist())) < len(start):
+        raise InputError(f"the bodies start at a collision; {cause} begin. You can still {other}.")
+    if exact.collisions:
+        time = min((passed.time for passed in exact.collisions), key=lambda t: abs(t - exact.t0))
+        raise InputError(
+            f"the motion passes a collision at t = {time:.12g}; {cause} follow it. Verify a span "
+            f"that ends before it, with --stop or --at, or {other}."
+        )
+    return RightHandSide(problem)
+
+
+def _positions(trajectory: Any, shape: tuple[int, ...]) -> Complexes:
     expected = f"a row for each time and a column for each body, of shape {shape}"
     try:
-        positions = np.asarray(trajectory, dtype=complex)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"against: give a CSV file, or an array with {expected}") from error
+        positions: Any = np.ma.filled(np.ma.asarray(trajectory, dtype=complex), np.nan)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"against: give a file, or an array with {expected}") from error
     if positions.shape != shape:
         raise InputError(f"against: give an array with {expected}, not {positions.shape}")
-    return positions
+    return np.asarray(positions)
