@@ -8,15 +8,17 @@ from typing import NamedTuple
 
 from flint import acb, ctx
 
+from multiroot._arithmetic.balls import from_fraction
 from multiroot._base.errors import InputError
 from multiroot._base.messages import quoted
-from multiroot._models.exponentials import Term, ZeroTest
+from multiroot._models.exponentials import ZERO, Term, ZeroTest
 from multiroot._problem.expressions.constants import ball
 from multiroot._problem.expressions.spelling import spelt
 from multiroot._problem.expressions.tree import (
     TIME,
     Coefficient,
     Expression,
+    Number,
     Operation,
     leaves,
     varies,
@@ -54,7 +56,8 @@ class Reader:
         if tree == TIME:
             return self._sum([], [Term(self._t0, 0, acb(0)), Term(acb(1), 1, acb(0))])
         if not isinstance(tree, Operation) or not varies(tree):
-            return self._sum([], [Term(ball(tree, ctx.prec), 0, acb(0))])
+            value = _constant(tree)
+            return Affine({}, [] if self._is_zero(value) else [Term(value, 0, ZERO)])
         if tree.operator == "^":
             return self._power(tree)
         parts = [self.read(operand) for operand in with_constants_gathered(tree)]
@@ -137,6 +140,12 @@ def whole_number(value: acb) -> int | None:
     """The integer that `value` is exactly, if any."""
     whole = value.real.unique_fmpz() if value.is_exact() and value.imag.is_zero() else None
     return None if whole is None else int(whole)
+
+
+def _constant(tree: Expression) -> acb:
+    if not isinstance(tree, Number):
+        return ball(tree, ctx.prec)
+    return acb(from_fraction(tree.real), from_fraction(tree.imag) if tree.imag else 0)
 
 
 def _is_constant(term: Term) -> bool:

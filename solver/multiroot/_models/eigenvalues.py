@@ -2,9 +2,16 @@
 
 from __future__ import annotations
 
+import math
+from itertools import combinations
+
+import numpy as np
 from flint import acb, acb_poly, arb, ctx
 
 from multiroot._models.exponentials import ZeroTest
+
+# First guesses are moved by this part of the largest root, so that none are equal or all real.
+SCATTER = 1e-12
 
 
 class UndecidedError(ArithmeticError):
@@ -48,12 +55,33 @@ def _simple_roots(polynomial: acb_poly) -> list[acb]:
         # Either root of the square will do, so keep away from the branch cut.
         half = square.sqrt() if square.real.mid() >= 0 else (-square).sqrt() * 1j
         return [mean + half, mean - half]
-    scale = polynomial.root_bound().mid()
-    degree = polynomial.degree()
-    normal = acb_poly([c / scale ** (degree - k) for k, c in enumerate(polynomial.coeffs())])
-    try:
-        # A quarter of the precision is left for the conditioning of the roots.
-        roots = normal.roots(tol=arb(2) ** (-3 * ctx.prec // 4), maxprec=4 * ctx.prec)
-    except ValueError:
-        raise UndecidedError from None
-    return [root * scale for root in roots]
+    return _weierstrass(polynomial)
+
+
+def _weierstrass(polynomial: acb_poly) -> list[acb]:
+    """Weierstrass's iteration. Disjoint discs of `degree` corrections hold one root each."""
+    degree, scale = polynomial.degree(), polynomial.root_bound().mid()
+    normal = [complex(c / scale**k) for k, c in enumerate(polynomial.coeffs()[::-1])]
+    seeds = np.roots(normal) + SCATTER * np.exp(1j * np.arange(1, degree + 1))
+    roots = [(acb(seed) * scale).mid() for seed in seeds.tolist()]
+
+    def correction(k: int) -> acb:
+        others = (roots[k] - root for root in roots[:k] + roots[k + 1 :])
+        return polynomial(roots[k]) / math.prod(others, start=polynomial[degree])
+
+    # A cluster of m roots shrinks by about 1/m in each round, until its members come apart.
+    moving, last_place = list(range(degree)), arb(2) ** -ctx.prec
+    for _ in range(degree * ctx.prec):
+        for k in moving.copy():
+            step = correction(k)
+            if step.abs_lower() > abs(roots[k]) * last_place:
+                roots[k] = (roots[k] - step).mid()
+            else:
+                moving.remove(k)
+        if not moving:
+            break
+    errors = [arb(0, correction(k).abs_upper() * degree) for k in range(degree)]
+    discs = [root + acb(error, error) for root, error in zip(roots, errors, strict=True)]
+    if any(a.overlaps(b) for a, b in combinations(discs, 2)):
+        raise UndecidedError
+    return discs

@@ -7,6 +7,13 @@ from typing import Any, NamedTuple
 
 from flint import acb, arb
 
+# No finite precision proves that two rates are equal or that an amplitude is zero. What still
+# cannot be told from zero with this many more bits (1200 digits) is taken to be zero. That is
+# finer than the least number, 1e-1000, that a problem can hold.
+DECISIVE_BITS = 4096
+
+ZERO = acb(0)
+
 
 class Term(NamedTuple):
     """amplitude * s^power * exp(rate * s), where s is the time since t0."""
@@ -28,9 +35,12 @@ class ExponentialSum:
         self.t0 = t0
         self.assumes_zeros = assumes_zeros
         self.rates: list[acb] = []
-        self.terms = tuple(
-            tuple(term._replace(rate=self._shared(term.rate)) for term in row) for row in terms
-        )
+        rows = [tuple(row) for row in terms]
+        given = {id(term.rate): term.rate for row in rows for term in row}
+        shared = {key: self._shared(rate) for key, rate in given.items()}
+        if len(self.rates) < len(given):
+            rows = [tuple(Term(a, p, shared[id(rate)]) for a, p, rate in row) for row in rows]
+        self.terms = tuple(rows)
 
     def _shared(self, rate: acb) -> acb:
         for known in self.rates:
@@ -58,13 +68,17 @@ class ExponentialSum:
 
     def accuracy(self) -> float:
         """The least relative accuracy, in bits, of any amplitude or rate."""
-        numbers = [*self.rates, *(term.amplitude for row in self.terms for term in row)]
-        return min((number.rel_accuracy_bits() for number in numbers), default=float("inf"))
+        return accuracy([*self.rates, *(term.amplitude for row in self.terms for term in row)])
 
     def rounded(self) -> ExponentialSum:
         """The same sum at the working precision."""
         terms = ((Term(+a, power, +rate) for a, power, rate in row) for row in self.terms)
         return ExponentialSum(self.t0, terms, self.assumes_zeros)
+
+
+def accuracy(numbers: Iterable[acb]) -> float:
+    """The least relative accuracy, in bits."""
+    return min(map(acb.rel_accuracy_bits, numbers), default=float("inf"))
 
 
 class ZeroTest:
@@ -74,7 +88,7 @@ class ZeroTest:
         self.doubted = False
 
     def __call__(self, value: acb) -> bool:
-        if not value.contains(0):
+        if not value.overlaps(ZERO):
             return False
         self.doubted |= not value.is_zero()
         return True

@@ -1,165 +1,134 @@
 """Linear models with constant coefficients, coupled and forced, solved in closed form.
 
-Each coefficient obeys a scalar equation whose characteristic roots are the eigenvalues of the
-blocks that it depends on and the rates of their forcing. Its first derivatives at t0 come from the
-model, and fix the amplitudes through the partial fractions of its Laplace transform. Resonance and
-Jordan blocks are just repeated roots. Rates that are nearly equal stay distinct: their amplitudes
-cancel, and the working precision rises to match.
+The equations are solved block by block, each forced by those before it. Resonance and Jordan
+blocks are just repeated rates. Rates that are nearly equal stay distinct: their amplitudes cancel,
+and the working precision rises to match.
 """
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from functools import lru_cache
 
-from flint import acb, acb_mat, acb_poly, acb_series, ctx
+from flint import acb
 
 from multiroot._arithmetic.balls import working_bits
 from multiroot._base.errors import InputError
-from multiroot._base.messages import naming
-from multiroot._models.affine import Affine, Reader
-from multiroot._models.eigenvalues import UndecidedError, eigenvalues
-from multiroot._models.exponentials import ExponentialSum, Term, ZeroTest
+from multiroot._models.analysis import Analysis, Laws
+from multiroot._models.eigenvalues import UndecidedError
+from multiroot._models.exponentials import DECISIVE_BITS, ZERO, ExponentialSum, Term, accuracy
 from multiroot._models.initial import initial_coefficients
 from multiroot._problem.definition import Definition
-from multiroot._problem.expressions.constants import ball
-from multiroot._problem.expressions.tree import Expression
 
-Equations = dict[int, Affine]
+__all__ = ["DECISIVE_BITS", "GUARD_BITS", "clear_caches", "linear_form", "possible_rates"]
 
 GUARD_BITS = 96
-
-# No finite precision proves that two rates are equal or that an amplitude is zero. What still
-# cannot be told from zero with this many more bits (1200 digits) is taken to be zero. That is
-# finer than the least number, 1e-1000, that a problem can hold.
-DECISIVE_BITS = 4096
 
 # The extra precisions at which a linear model is tried, in turn.
 _ATTEMPTS = (GUARD_BITS, 512, DECISIVE_BITS, 4 * DECISIVE_BITS, 16 * DECISIVE_BITS)
 
+# A precision up to the last of these is rounded up to one of them, so that one form serves many.
+_LEVELS = (384, 768, 1536)
+
 
 def linear_form(definition: Definition, bits: int) -> ExponentialSum:
-    """The closed form of a linear model, for use at a precision of `bits`."""
-    model = LinearModel(definition.driven, definition.laws)
+    """The closed form of a linear model, for use at a precision of `bits`.
+
+    Below `DECISIVE_BITS` it may keep a term whose ball holds zero, if others outweigh it always.
+    """
+    return _form(_Same(definition), next((level for level in _LEVELS if level >= bits), bits))
+
+
+def laws_of(definition: Definition) -> Laws:
+    return Laws(definition.driven, definition.laws, definition.order, definition.t0)
+
+
+def possible_rates(laws: Laws, bits: int) -> list[acb]:
+    """The rates that a solution can have, to `bits`, which are at least `DECISIVE_BITS`."""
     for extra in _ATTEMPTS:
-        with working_bits(bits + extra):
-            try:
-                form = model.solve(ball(definition.t0, ctx.prec), initial_coefficients(definition))
-            except UndecidedError:
-                continue
-        # A zero counts only if it was found with precision to spare, as the other numbers show.
-        if form.assumes_zeros and (extra < DECISIVE_BITS or form.accuracy() < bits + extra // 2):
+        analysis = _analysis(laws, bits + extra)
+        if analysis is not None and accuracy(analysis.rates) >= bits:
+            return analysis.rates
+    raise _undecided()
+
+
+def clear_caches() -> None:
+    """Forget the latest laws and closed forms, so that a timing includes their cost."""
+    _analysis.cache_clear()
+    _form.cache_clear()
+
+
+class _Same:
+    """A key that stands for one object, without the cost of hashing it."""
+
+    def __init__(self, definition: Definition) -> None:
+        self.definition = definition
+
+    def __hash__(self) -> int:
+        return id(self.definition)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.definition is self.definition
+
+
+@lru_cache(maxsize=8)
+def _analysis(laws: Laws, bits: int) -> Analysis | None:
+    with working_bits(bits):
+        try:
+            return Analysis(laws)
+        except UndecidedError:
+            return None
+
+
+@lru_cache(maxsize=2)
+def _form(key: _Same, bits: int) -> ExponentialSum:
+    for extra in _ATTEMPTS:
+        analysis = _analysis(laws_of(key.definition), bits + extra)
+        decisive = extra >= DECISIVE_BITS
+        if analysis is None or (analysis.doubted and not decisive):
             continue
-        if form.accuracy() >= bits:
-            with working_bits(bits + GUARD_BITS):
-                return form if extra == GUARD_BITS else form.rounded()
-    raise InputError(
+        with working_bits(bits + extra):
+            rows = [
+                [
+                    Term(amplitude, power, rate.value)
+                    for rate, polynomial in signal.items()
+                    for power, amplitude in enumerate(polynomial.coeffs())
+                    if not amplitude.is_zero()
+                ]
+                for signal in analysis.solve(initial_coefficients(key.definition))
+            ]
+            needed = bits
+            if decisive:
+                kept = [[term for term in row if not term.amplitude.overlaps(ZERO)] for row in rows]
+                # A zero counts only if the other numbers show that there was precision to spare.
+                if analysis.doubted or sum(map(len, kept)) < sum(map(len, rows)):
+                    rows, needed = kept, bits + extra // 2
+            strict = decisive or bits >= DECISIVE_BITS
+            if accuracy(analysis.rates) >= needed and all(
+                accuracy([term.amplitude for term in row]) >= needed
+                or (not strict and _errors_are_outweighed(row, bits))
+                for row in rows
+            ):
+                return ExponentialSum(analysis.t0, rows, assumes_zeros=needed > bits)
+    raise _undecided()
+
+
+def _errors_are_outweighed(row: Sequence[Term], bits: int) -> bool:
+    """Whether each amplitude's error is `bits` below some term, both in the future and the past.
+
+    So it is at the nodes of a mode, where no precision would tell the amplitude from zero.
+    """
+    for amplitude, power, rate in row:
+        if amplitude.rel_accuracy_bits() < bits:
+            least = amplitude.rad() * 2**bits
+            larger = [t.rate.real for t in row if t.power == power and abs(t.amplitude) > least]
+            if all(real < rate.real for real in larger) or all(real > rate.real for real in larger):
+                return False
+    return True
+
+
+def _undecided() -> InputError:
+    return InputError(
         "model: its rates cannot be told apart within the limit on precision; "
         "make those that are meant to be equal exactly equal"
     )
-
-
-@dataclass(frozen=True)
-class LinearModel:
-    """The equations whose right sides are `laws`, for the coefficients numbered `driven`."""
-
-    driven: tuple[int, ...]
-    laws: tuple[Expression, ...]
-
-    def solve(self, t0: acb, initial: Sequence[Sequence[acb]]) -> ExponentialSum:
-        is_zero = ZeroTest()
-        reader = Reader(t0, is_zero)
-        equations = {}
-        for n, law in zip(self.driven, self.laws, strict=True):
-            with naming(f"model: the equation of y{n}"):
-                equations[n] = reader.read(law)
-        rates = _rates(equations, len(initial), is_zero)
-        derivatives = _derivatives(equations, initial, max(map(len, rates.values())))
-        terms = [_terms(rates[n], derivatives[n], is_zero) for n in self.driven]
-        return ExponentialSum(t0, terms, is_zero.doubted)
-
-
-def _rates(equations: Equations, order: int, is_zero: ZeroTest) -> dict[int, list[acb]]:
-    """For each coefficient, the roots of a scalar equation that it obeys."""
-    sources = {n: _sources(n, equations) for n in equations}
-    # Coefficients that depend on each other have the same sources, and form a block.
-    blocks: dict[frozenset[int], list[int]] = {}
-    for n in equations:
-        blocks.setdefault(sources[n], []).append(n)
-    own = {}
-    for block in blocks.values():
-        own[block[0]] = eigenvalues(_characteristic(block, equations, order), is_zero)
-        # A term t^p exp(rate t) needs its rate p + 1 times.
-        forced: list[acb] = []
-        for term in (term for n in block for term in equations[n].forcing):
-            present = sum(is_zero(rate - term.rate) for rate in forced)
-            forced += [term.rate] * (term.power + 1 - present)
-        own[block[0]] += forced
-    return {n: [rate for k in sorted(sources[n]) for rate in own.get(k, [])] for n in equations}
-
-
-def _sources(n: int, equations: Equations) -> frozenset[int]:
-    """The coefficients that y_n depends on, however indirectly, and itself."""
-    found = {n}
-    pending = [n]
-    while pending:
-        new = {coefficient.n for coefficient in equations[pending.pop()].weights} - found
-        found |= new
-        pending += new
-    return frozenset(found)
-
-
-def _characteristic(block: list[int], equations: Equations, order: int) -> acb_poly:
-    """The characteristic polynomial of one block, written as a first-order system."""
-    first = {n: index * order for index, n in enumerate(block)}
-    matrix = acb_mat(len(block) * order, len(block) * order)
-    for n, row in first.items():
-        for k in range(order - 1):
-            matrix[row + k, row + k + 1] = 1
-        for coefficient, weight in equations[n].weights.items():
-            if coefficient.n in first:
-                matrix[row + order - 1, first[coefficient.n] + coefficient.derivative] = weight
-    return matrix.charpoly()
-
-
-def _derivatives(
-    equations: Equations, initial: Sequence[Sequence[acb]], count: int
-) -> dict[int, list[acb]]:
-    """The first `count` derivatives of each coefficient at t0, by differentiating the model."""
-    result = {n: [row[j] for row in initial] for j, n in enumerate(equations)}
-    for k in range(count - len(initial)):
-        for n, (weights, forcing) in equations.items():
-            total = sum((w * result[y.n][k + y.derivative] for y, w in weights.items()), acb(0))
-            for amplitude, power, rate in forcing:
-                if power <= k:
-                    total += amplitude * math.perm(k, power) * rate ** (k - power)
-            result[n].append(total)
-    return result
-
-
-def _terms(rates: list[acb], derivatives: list[acb], is_zero: ZeroTest) -> list[Term]:
-    """The sum of exponentials with these rates and these derivatives at s = 0."""
-    groups: list[list[acb]] = []
-    for rate in rates:
-        for group in groups:
-            if group[0] is rate or is_zero(group[0] - rate):
-                group.append(rate)
-                break
-        else:
-            groups.append([rate])
-    # The transform is sum y^(k) / z^(k+1), and also numerator / prod (z - rate).
-    series = acb_poly(derivatives[: len(rates)][::-1])
-    numerator = (acb_poly.from_roots(rates) * series).right_shift(len(rates))
-    terms = []
-    for group in groups:
-        rate, count = group[0], len(group)
-        z = acb_series([rate, 1], prec=count)
-        others = (z - other for rest in groups if rest is not group for other in rest)
-        top = acb_series(numerator(acb_poly([rate, 1])).coeffs(), prec=count)
-        fraction = top / math.prod(others, start=acb_series([1], prec=count))
-        for power in range(count):
-            amplitude = fraction[count - 1 - power] / math.factorial(power)
-            if not is_zero(amplitude):
-                terms.append(Term(amplitude, power, rate))
-    return terms

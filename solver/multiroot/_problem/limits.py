@@ -33,3 +33,7 @@ MAX_DRIVEN_INDEX = 500
 
 # The most coefficients y1..yD that a row may list.
 MAX_LISTED_DEGREE = 10_000
+
+# The number of linear equations that all depend on each other, times their order. The work of their
+# closed form grows with its cube, and the number of its terms with its square.
+MAX_COUPLED_STATE = 400
