@@ -31,6 +31,11 @@ if TYPE_CHECKING:
     from multiroot._questions.period.periods import Periods
     from multiroot._questions.plot.plot import plot
     from multiroot._questions.solve import solve, stream
+    from multiroot._questions.sweeps.batch import Sweep, batch
+    from multiroot._questions.sweeps.cluster import cluster
+    from multiroot._questions.sweeps.maps import PeriodMap
+    from multiroot._questions.sweeps.period_map import period_map
+    from multiroot._questions.sweeps.run import Case, Run
     from multiroot._questions.verify.verification import Verification
     from multiroot._questions.verify.verify import verify
     from multiroot._rows.stream import Stream
@@ -57,6 +62,13 @@ _HOMES = {
     "RightHandSide": "_questions.equations.numeric",
     "explain": "_questions.explain.explain",
     "Explanation": "_questions.explain.explanation",
+    "batch": "_questions.sweeps.batch",
+    "Sweep": "_questions.sweeps.batch",
+    "Case": "_questions.sweeps.run",
+    "Run": "_questions.sweeps.run",
+    "period_map": "_questions.sweeps.period_map",
+    "PeriodMap": "_questions.sweeps.maps",
+    "cluster": "_questions.sweeps.cluster",
     "plot": "_questions.plot.plot",
     "verify": "_questions.verify.verify",
     "Verification": "_questions.verify.verification",
@@ -65,6 +77,7 @@ _HOMES = {
 __all__ = [
     "AccuracyError",
     "Approach",
+    "Case",
     "CollisionError",
     "Explanation",
     "IncompleteError",
@@ -72,18 +85,24 @@ __all__ = [
     "MissingExtraError",
     "Model",
     "MultirootError",
+    "PeriodMap",
     "Periods",
     "Problem",
     "Report",
     "RightHandSide",
+    "Run",
     "SingularityError",
     "Solution",
     "Stream",
+    "Sweep",
     "Verification",
+    "batch",
+    "cluster",
     "equations",
     "explain",
     "load",
     "period",
+    "period_map",
     "plot",
     "preset_text",
     "presets",

@@ -37,3 +37,6 @@ MAX_LISTED_DEGREE = 10_000
 # The number of linear equations that all depend on each other, times their order. The work of their
 # closed form grows with its cube, and the number of its terms with its square.
 MAX_COUPLED_STATE = 400
+
+# The points of a map. Each takes nine bytes of memory, and milliseconds of time.
+MAX_MAP_POINTS = 10**8

@@ -1,0 +1,59 @@
+"""A Dask cluster as an executor."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from multiroot._base.errors import InputError
+from multiroot._base.extras import require
+from multiroot._base.messages import blanked, quoted
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+# A scheduler that was started with the job may need a moment. A wrong address should not take long.
+CONNECT_SECONDS = 10
+
+
+@contextmanager
+def cluster(scheduler: str | os.PathLike[str]) -> Iterator[Executor]:
+    """An executor on the running Dask cluster with that address, or that scheduler file.
+
+    Raises:
+        InputError: The scheduler does not answer, or a worker lacks this version of multiroot.
+        MissingExtraError: Dask is not installed.
+    """
+    name = os.fspath(scheduler) if isinstance(scheduler, str | os.PathLike) else ""
+    if not name.strip():
+        raise InputError("scheduler: give an address such as tcp://HOST:8786, or a scheduler file")
+    distributed = require("distributed", "cluster")
+    place = {"address" if ":" in name and not Path(name).is_file() else "scheduler_file": name}
+    try:
+        if "scheduler_file" in place and not Path(name).is_file():
+            raise OSError("it is neither HOST:PORT nor a file")
+        client = distributed.Client(**place, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"cannot reach the scheduler {quoted(name)}: {blanked(str(error))}; "
+            "give the address that `dask scheduler` prints"
+        ) from None
+    with client:
+        _require_same_version(client)
+        yield client.get_executor(pure=False)
+
+
+def _require_same_version(client: Any) -> None:
+    def version() -> str:  # a local function travels whole, so any worker can run it
+        try:
+            return f"multiroot {import_module('multiroot').__version__}"
+        except ImportError:
+            return "no multiroot"
+
+    for worker, theirs in client.run(version, on_error="ignore").items():
+        if theirs != version():
+            raise InputError(f"the worker {worker} has {theirs}; install {version()} there")
