@@ -12,7 +12,7 @@ import click
 import multiroot
 from multiroot_cli._process import exit_on_closed_pipe, is_closed_pipe, own_process
 
-COMMANDS = ("solve", "presets", "explain", "period", "equations", "verify", "plot", "batch")
+COMMANDS = ("solve", "presets", "explain", "period", "equations", "verify", "plot", "batch", "map")
 
 
 class Failure(click.ClickException):

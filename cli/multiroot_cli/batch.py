@@ -9,17 +9,40 @@ from typing import Any
 
 import click
 
+import multiroot
 from multiroot_cli._batch import summary
-from multiroot_cli._batch.axes import Axis, parse_axes
-from multiroot_cli._batch.plan import make_plan
-from multiroot_cli._batch.records import RECORDS
+from multiroot_cli._batch.directory import RECORDS
 from multiroot_cli._batch.runner import Runner
-from multiroot_cli._batch.workers import available_cores, ordered_map
+from multiroot_cli._batch.sources import read_sources
 from multiroot_cli._files import replacing
 from multiroot_cli._options import changes, complete_problem, override_options
 from multiroot_cli._progress import progress_bar
+from multiroot_cli._sweeping import executor_options, open_executor, refuse_set_and_varied
 from multiroot_cli._trajectory import checked_request, trajectory_options
-from multiroot_cli._values import positive_count
+from multiroot_cli._values import positive_count, split_assignments, split_list, value_or_list
+
+
+class _TypedList(list[str]):
+    """The value of a parameter that is a list. The summary shows it as it was typed."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(split_list(text))
+        self._text = text
+
+    def __str__(self) -> str:
+        return self._text
+
+
+def _values(text: str) -> str | list[str | _TypedList]:
+    """The items of V1,V2,... The library reads FROM:TO:COUNT."""
+    if ":" in text:
+        return text
+    items = split_list(text)
+    return [item if isinstance(value_or_list(item), str) else _TypedList(item) for item in items]
+
+
+def _vary(_ctx: click.Context, _option: click.Parameter, texts: Any) -> dict[str, Any]:
+    return {name: _values(text) for name, text in split_assignments(texts).items()}
 
 
 def _shard(text: str) -> tuple[int, int]:
@@ -33,10 +56,9 @@ def _shard(text: str) -> tuple[int, int]:
 @click.argument("sources", metavar="[PROBLEM]...", nargs=-1, shell_complete=complete_problem)
 @click.option(
     "--vary",
-    "axes",
     metavar="NAME=VALUES",
     multiple=True,
-    callback=lambda _ctx, _option, texts: parse_axes(texts),
+    callback=_vary,
     help="Vary a parameter, m1 or an initial value (x2, xdot1) over V1,V2,... or FROM:TO:COUNT. "
     "Several give their product.",
 )
@@ -45,13 +67,7 @@ def _shard(text: str) -> tuple[int, int]:
     type=click.Path(file_okay=False, path_type=Path),
     help="Write each run's trajectory to a file in DIRECTORY.",
 )
-@click.option(
-    "-j",
-    "--jobs",
-    type=positive_count,
-    metavar="COUNT",
-    help="The number of runs at a time.  [default: the available cores]",
-)
+@executor_options
 @click.option(
     "--shard", type=_shard, default="1/1", metavar="K/N", help="Do every N-th run, from the K-th."
 )
@@ -68,9 +84,10 @@ def _shard(text: str) -> tuple[int, int]:
 @trajectory_options
 def command(
     sources: tuple[str, ...],
-    axes: tuple[Axis, ...],
+    vary: dict[str, Any],
     out_dir: Path | None,
     jobs: int | None,
+    scheduler: str | None,
     shard: tuple[int, int],
     resume: bool,
     max_period_steps: int,
@@ -90,30 +107,29 @@ def command(
         option = "--resume" if resume else "--format"
         raise click.UsageError(f"{option} concerns the files of the runs. Add --out-dir.")
     request = checked_request(format or "csv", options)
-    plan = make_plan(sources, axes, changes())
+    refuse_set_and_varied(vary)
+    sweep = multiroot.Sweep(read_sources(sources, changes()), vary, shard=shard)
     if out_dir:
         (out_dir / RECORDS).mkdir(parents=True, exist_ok=True)
-    runner = Runner(changes(), request, max_period_steps, out_dir, resume)
-    first, stride = shard
-    runs = map(plan.run, range(first, plan.size + 1, stride))
-    total = (plan.size - first) // stride + 1
-    results = ordered_map(runner, runs, min(jobs or available_cores(), total), _crashed)
+    runner = Runner(request, max_period_steps, out_dir, out_dir and out_dir.resolve(), resume)
     failures, first_failure = 0, ""
-    with replacing("-") as output, progress_bar("Solving") as progress, closing(results):
-        output.write(summary.header(plan))
-        for done, (run, outcome) in enumerate(results, 1):
-            output.write(summary.row(run, outcome))
+    with (
+        open_executor(jobs, scheduler, sweep.size) as executor,
+        closing(sweep.map(runner, executor, lost=runner.lost)) as results,
+        replacing("-") as output,
+        progress_bar("Solving", wanted=not output.isatty()) as progress,
+    ):
+        output.write(summary.header(vary))
+        for done, (case, outcome) in enumerate(results, 1):
+            output.write(summary.row(case, outcome))
             output.flush()
-            if progress and not output.isatty():  # on a screen, the rows show the progress
-                progress(done / total)
+            if progress:
+                progress(done / sweep.size)
             if outcome.status != "ok":
                 failures += 1
-                first_failure = first_failure or f"run {run.number}: {outcome.message}"
+                first_failure = first_failure or f"run {case.number}: {outcome.message}"
     if failures:
         raise click.ClickException(
-            f"{failures} of {total} runs failed; the summary says why. The first, {first_failure}"
+            f"{failures} of {sweep.size} runs failed; the summary says why. "
+            f"The first, {first_failure}"
         )
-
-
-def _crashed(exit_code: int | None) -> summary.Outcome:
-    return summary.Outcome("error", message=f"its process died with exit code {exit_code}")

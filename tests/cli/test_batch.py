@@ -2,25 +2,17 @@
 
 import math
 import os
-import signal
+import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import multiroot
-from multiroot_cli._batch.workers import ordered_map
-from tests.commandline import CASES, finish, run, start, table, wait_until
+from tests.commandline import CASES, finish, run, table
+from tests.sweeping import CIRCLE
 
-# Both coefficients turn as exp(iwt): the roots are +-exp(iwt/2), with period 4*pi/w.
-CIRCLE = """
-m1 = 0
-model = "y' = i*w*y"
-parameters = {w = 1}
-initial = {x = [1, -1]}
-time = {stop = 1, samples = 3}
-"""
-
-posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+RELEASED = Path(__file__).parent / "released-batch"
 
 
 @pytest.fixture(autouse=True)
@@ -121,11 +113,20 @@ def test_files_of_one_name_and_other_settings_do_not_overwrite():
     assert len(files) == len(list(Path("out").glob("*.csv"))) == 5
 
 
-def test_resume_skips_only_what_is_finished_and_unchanged(monkeypatch):
-    solved = []
-    stream = multiroot.stream
-    monkeypatch.setattr(multiroot, "stream", lambda *a, **k: solved.append(1) or stream(*a, **k))
+@pytest.fixture
+def solved(monkeypatch):
+    """The numbers of the runs that are solved in this process, and not recalled."""
+    numbers, solve = [], multiroot.Case.run
 
+    def counted(case, *args, **kwargs):
+        numbers.append(case.number)
+        return solve(case, *args, **kwargs)
+
+    monkeypatch.setattr(multiroot.Case, "run", counted)
+    return numbers
+
+
+def test_resume_skips_only_what_is_finished_and_unchanged(solved):
     def resume(options=""):
         solved.clear()
         rows = batch(f"circle.toml --out-dir out --resume --vary w=1,2,3{options}")
@@ -146,6 +147,103 @@ def test_resume_skips_only_what_is_finished_and_unchanged(monkeypatch):
     assert resume()[1] == 3
     assert resume(" --velocities")[1] == 3
     assert len(list(Path("out").glob("*.csv"))) == 4
+
+
+def test_a_file_that_is_edited_or_deleted_meanwhile_changes_no_run(monkeypatch):
+    Path("second.toml").write_text(CIRCLE)
+    arguments = "circle.toml second.toml circle.toml --vary x1=1,2 --out-dir out"
+    undisturbed, solve = batch(arguments), multiroot.Case.run
+
+    def edit_and_solve(*args, **kwargs):
+        Path("circle.toml").write_text(CIRCLE.replace("w = 1", "w = 2"))
+        Path("second.toml").unlink(missing_ok=True)
+        return solve(*args, **kwargs)
+
+    monkeypatch.setattr(multiroot.Case, "run", edit_and_solve)
+    assert batch(arguments) == undisturbed
+
+
+def test_the_varied_values_may_complete_a_problem():
+    Path("circle.toml").write_text(CIRCLE.replace("parameters = {w = 1}", ""))
+    rows = batch("circle.toml --vary w=2*pi,pi")
+    assert column(rows, "period") == ["2.0", "4.0"]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "status"),
+    [
+        ("model = ", "", "invalid"),
+        (CIRCLE.replace("[1, -1]", "[1, 2, 3]").replace("m1 = 0", "m1 = -1"), "", "invalid"),
+        (CIRCLE.replace("i*w*y", "(i+1/1000)*w*y"), "--at 1e5 --max-steps 10", "limit"),
+    ],
+)
+def test_an_earlier_trajectory_cannot_pass_for_a_run_without_rows(text, options, status):
+    (first,) = batch("circle.toml --out-dir out")
+    trajectory = Path(first["file"]).read_text()
+    Path("circle.toml").write_text(text)
+    (second,) = batch(f"circle.toml --out-dir out {options}", status=1)
+    assert (second["status"], second["file"], list(Path("out").glob("*.csv"))) == (status, "", [])
+    (kept,) = Path("out").glob("*.old")
+    assert kept.read_text() == trajectory
+    assert kept.name in second["message"]
+    Path("circle.toml").write_text(CIRCLE)
+    assert batch("circle.toml --out-dir out --resume") == [first]
+    assert Path(first["file"]).read_text() == trajectory
+
+
+def test_a_file_that_cannot_be_written_fails_its_run_alone():
+    rows = batch("circle.toml --vary w=1,2 --out-dir out")
+    Path(rows[0]["file"]).unlink()
+    Path(rows[0]["file"]).mkdir()
+    rows = batch("circle.toml --vary w=1,2 --out-dir out", status=1)
+    assert column(rows, "status") == ["error", "ok"]
+    assert rows[0]["message"].startswith("cannot write")
+
+
+def test_a_directory_on_another_drive_keeps_files_of_one_name_apart(monkeypatch):
+    def as_on_windows(*_paths):
+        raise ValueError("path is on mount 'C:', start on mount 'D:'")
+
+    Path("other").mkdir()
+    Path("other/circle.toml").write_text(CIRCLE)
+    with monkeypatch.context() as patch:
+        patch.setattr(os.path, "relpath", as_on_windows)
+        rows = batch("circle.toml other/circle.toml --out-dir out")
+    assert len({row["file"] for row in rows if row["status"] == "ok"}) == 2
+
+
+def test_the_number_of_bodies_varies_unless_a_parameter_is_meant():
+    ring = "--model y'=2*pi*i*y --m1 0 --x exp(2*pi*i*n/N) --stop 1"
+    # z^N - exp(2 pi i t): each root moves on by one place in a turn.
+    assert column(batch(f"{ring} --vary N=2,3"), "period") == ["2.0", "3.0"]
+    assert column(batch(f"{ring} --N 5 --vary N=2,3", status=2), "period") == []
+    Path("circle.toml").write_text(CIRCLE.replace("i*w*y", "i*pi*N*y"))
+    assert column(batch("circle.toml --vary N=1,4"), "period") == ["4.0", "1.0"]
+
+
+@pytest.fixture
+def released(tmp_path, monkeypatch):
+    """The summary of a batch that version 0.1.0 wrote. The test runs in a copy of its directory."""
+    monkeypatch.chdir(shutil.copytree(RELEASED, tmp_path / "released"))
+    return table(Path("summary.csv").read_text())
+
+
+def test_a_released_directory_is_resumed_as_it_is(released, solved, monkeypatch):
+    monkeypatch.setattr(multiroot, "__version__", "0.1.0")  # another version solves every run again
+    assert batch(f"{Path('arguments.txt').read_text()} --resume", status=1) == released
+    assert solved == []
+
+
+def test_a_released_batch_gives_the_same_files_columns_and_rows(released):
+    rows = batch(Path("arguments.txt").read_text(), status=1)
+    estimates = ("closest_distance", "closest_time", "error_estimate", "message")
+    for new, old in zip(rows, released, strict=True):
+        assert list(new) == list(old)
+        assert new | dict.fromkeys(estimates) == old | dict.fromkeys(estimates)
+        now, then = (table((place / old["file"]).read_text()) for place in (Path(), RELEASED))
+        assert list(now[0]) == list(then[0])
+        now, then = (np.array([list(row.values()) for row in t], float) for t in (now, then))
+        assert now == pytest.approx(then, abs=1e-10 * abs(then).max())
 
 
 def test_no_cell_can_pass_for_a_formula():
@@ -173,44 +271,10 @@ def test_no_cell_can_pass_for_a_formula():
         ("circle.toml --resume", "--out-dir"),
         ("circle.toml --out-dir circle.toml", "is a file"),
         ("- -", "once"),
+        ("circle.toml --scheduler file.json", "only one"),
     ],
 )
 def test_a_bad_batch_is_refused_before_any_run(arguments, advice):
-    result = run("batch", *arguments.split(), status=2)
+    result = run("batch", "--jobs", 1, *arguments.split(), status=2)
     assert advice in result.stderr
     assert result.stdout == ""
-
-
-@posix_only
-def test_ctrl_c_leaves_no_partial_file_and_no_worker():
-    def own_group():
-        os.setpgrp()
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-    arguments = ("circle.toml", "--vary", "w=1,2,3", "--samples", "1e8", "--out-dir", "out")
-    with start("batch", *arguments, "--jobs", 2, preexec_fn=own_group) as process:
-        wait_until(lambda: len(list(Path().glob("out/.*.part"))) == 2)
-        os.killpg(process.pid, signal.SIGINT)
-        assert process.communicate(timeout=60)[1] == b""  # the workers hold this pipe too
-    assert process.returncode == -signal.SIGINT
-    assert [path.name for path in Path("out").rglob("*")] == [".multiroot"]
-
-
-@posix_only
-def test_workers_end_when_their_parent_is_killed():
-    with start("batch", "circle.toml", "--vary", "w=1:2:1e6", "--jobs", 2) as process:
-        process.stdout.readline()
-        process.kill()
-        assert process.communicate(timeout=60)[1] == b""
-
-
-def square_unless_odd(number):
-    if number % 2:
-        os._exit(9)
-    return number * number
-
-
-@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-def test_the_death_of_a_worker_costs_one_task():
-    results = list(ordered_map(square_unless_odd, range(5), 2, "exit {}".format))
-    assert results == [(0, 0), (1, "exit 9"), (2, 4), (3, "exit 9"), (4, 16)]

@@ -1,1 +1,1 @@
-"""The parts of `multiroot batch`: options → axes → runs → workers → summary."""
+"""The parts of `multiroot batch` that concern files: its sources, its directory, its summary."""

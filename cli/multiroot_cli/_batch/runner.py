@@ -1,94 +1,83 @@
-"""Carrying out one run."""
+"""One run of the library's batch, with its files."""
 
 from __future__ import annotations
 
-from collections import deque
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import click
 
 import multiroot
-from multiroot_cli._batch.plan import Run
-from multiroot_cli._batch.records import recall, remember
-from multiroot_cli._batch.summary import Outcome
+from multiroot_cli._batch.directory import recall, remember, set_aside, stem
+from multiroot_cli._batch.summary import Outcome, outcome_of
 from multiroot_cli._options import unused_warning
-from multiroot_cli._trajectory import Request, error_estimate, save, status
+from multiroot_cli._trajectory import Request, save
 
 
 @dataclass(frozen=True)
 class Runner:
-    """The settings that all runs share."""
+    """The settings that all runs share.
 
-    overrides: dict[str, Any]
+    `directory` is as typed. `real_directory` is the same for a worker that has started elsewhere.
+    """
+
     request: Request
     period_steps: int
     directory: Path | None
+    real_directory: Path | None
     resume: bool
 
-    def __call__(self, run: Run) -> Outcome:
-        """The outcome of `run`. No failure escapes, so that none can stop the other runs."""
+    def __call__(self, case: multiroot.Case) -> Outcome:
+        """The outcome of a run."""
+        path = self._path(case)
         try:
-            return self._finish(run)
-        except (multiroot.MultirootError, click.ClickException) as error:
-            return Outcome(status(error), message=str(error))
-        except Exception as error:
-            return Outcome(status(error), message=repr(error))
+            outcome = self._resumed(case, path) if path else self._solved(case, None)
+        except multiroot.InputError as error:
+            outcome = Outcome("invalid", message=str(error))
+        except (OSError, click.ClickException) as error:
+            outcome = Outcome("error", message=str(error))
+        return self._settled(outcome, path)
 
-    def _finish(self, run: Run) -> Outcome:
-        problem = run.problem(self.overrides)
-        if self.directory is None:
-            return self._solve(problem, None)
-        path = self.directory / f"{run.stem(self.overrides, self.directory)}.{self.request.format}"
-        inputs = f"{multiroot.__version__} {self.request} {self.period_steps}\n{problem.to_toml()}"
+    def lost(self, case: multiroot.Case, reason: str) -> Outcome:
+        """The outcome of a run that no worker could finish."""
+        return self._settled(Outcome("error", message=reason), self._path(case))
+
+    def _path(self, case: multiroot.Case) -> Path | None:
+        place = self.real_directory
+        return place and place / f"{stem(case, place)}.{self.request.format}"
+
+    def _resumed(self, case: multiroot.Case, path: Path) -> Outcome:
+        problem = case.problem.to_toml()
+        inputs = f"{multiroot.__version__} {self.request} {self.period_steps}\n{problem}"
         outcome = recall(path, inputs) if self.resume else None
         if outcome is None:
-            outcome = self._solve(problem, path)
-            remember(path, inputs, outcome)
+            outcome = self._solved(case, path)
+            if outcome.status not in ("invalid", "error"):
+                remember(path, inputs, outcome)
         return outcome
 
-    def _solve(self, problem: multiroot.Problem, path: Path | None) -> Outcome:
-        stream = self.request.stream(problem)
-        stop = None
-        try:
-            if path:
-                save(stream, self.request.widths(problem), self.request.format, str(path))
-            else:
-                deque(stream, maxlen=0)
-        except multiroot.IncompleteError as error:
-            stop = error
-        report = stream.report()
-        outcome = Outcome(
-            status(stop),
-            rows=report.rows,
-            error_estimate=error_estimate(report.log10_error),
-            file=str(path) if path and report.rows else None,
-            message=str(stop) if stop else unused_warning(problem, self.request),
-        )
-        if approach := report.closest_approach:
-            outcome = outcome._replace(
-                closest_distance=approach.distance,
-                closest_time=approach.time,
-                closest_bodies=" ".join(map(str, approach.bodies)),
-            )
-        return outcome if stop else self._with_periods(problem, outcome)
+    def _solved(self, case: multiroot.Case, path: Path | None) -> Outcome:
+        request, problem = self.request, case.problem
 
-    def _with_periods(self, problem: multiroot.Problem, outcome: Outcome) -> Outcome:
-        """The periods may need times past the last row. Trouble there does not fail the run."""
-        try:
-            periods = multiroot.period(
-                problem,
-                model_period=self.request.model_period,
-                max_steps=self.period_steps,
-                max_precision=self.request.max_precision,
-            )
-        except multiroot.MultirootError as error:
-            reason = str(error).replace("--max-steps", "--max-period-steps")
-            return outcome._replace(kind="unknown", message=f"no periods: {reason}")
-        return outcome._replace(
-            kind=periods.kind,
-            model_period=periods.model_period,
-            period=periods.period,
-            body_periods=" ".join(map(str, periods.body_periods or ())),
+        def write(rows: multiroot.Stream) -> None:
+            try:
+                save(rows, request.widths(problem), request.format, str(path))
+            except click.ClickException as error:
+                raise OSError(error.message) from error
+
+        options = {name: value for name, value in request._asdict().items() if value}
+        del options["format"]
+        run = case.run(write if path else None, self.period_steps, **options)
+        return outcome_of(run)._replace(
+            file=path.name if path and run.rows else None,
+            message=run.message or unused_warning(problem, request),
         )
+
+    def _settled(self, outcome: Outcome, path: Path | None) -> Outcome:
+        """Name the run's file. If it has none, see that no other stands in its place."""
+        if path is None or self.directory is None:
+            return outcome
+        if outcome.file:
+            return outcome._replace(file=str(self.directory / path.name))
+        remarks = filter(None, [outcome.message, set_aside(path)])
+        return outcome._replace(message="; ".join(remarks))

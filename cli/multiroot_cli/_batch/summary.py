@@ -8,7 +8,9 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from multiroot_cli._batch.plan import Plan, Run
+import multiroot
+from multiroot_cli._batch.sources import Source
+from multiroot_cli._trajectory import error_estimate
 
 _PLAIN_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 
@@ -25,25 +27,51 @@ class Outcome(NamedTuple):
     model_period: float | None = None
     period: float | None = None
     body_periods: str | None = None
-    closest_distance: float | None = None
-    closest_time: float | None = None
+    closest_distance: float | str | None = None
+    closest_time: float | str | None = None
     closest_bodies: str | None = None
     error_estimate: str | None = None
     file: str | None = None
     message: str | None = None
 
 
-def header(plan: Plan) -> bytes:
+def outcome_of(run: multiroot.Run) -> Outcome:
+    """The library's record, as cells."""
+    return Outcome(
+        run.status,
+        run.rows,
+        run.kind,
+        run.model_period,
+        run.period,
+        _spaced(run.body_periods),
+        _number(run.closest_distance),
+        _number(run.closest_time),
+        _spaced(run.closest_bodies),
+        error_estimate(run.log10_error),
+        message=run.message,
+    )
+
+
+def header(varied: Iterable[str]) -> bytes:
     """The names of the columns, all different."""
     taken = {"run", "problem", *Outcome._fields}
-    varied = [f"{axis.name} (varied)" if axis.name in taken else axis.name for axis in plan.axes]
-    return _line(["run", "problem", *varied, *Outcome._fields])
+    names = [f"{name} (varied)" if name in taken else name for name in varied]
+    return _line(["run", "problem", *names, *Outcome._fields])
 
 
-def row(run: Run, outcome: Outcome) -> bytes:
+def row(case: multiroot.Case, outcome: Outcome) -> bytes:
     """The inputs of a run and what came of it."""
-    labels = [value.label for value in run.values.values()]
-    return _line([run.number, run.source.name, *labels, *outcome])
+    assert isinstance(case.template, Source)
+    return _line([case.number, case.template.name, *case.labels.values(), *outcome])
+
+
+def _spaced(numbers: tuple[float, ...] | None) -> str | None:
+    return " ".join(map(str, numbers)) if numbers else None
+
+
+def _number(value: object) -> float | str | None:
+    """A number past the range of doubles comes from mpmath, and is kept as text."""
+    return value if value is None or isinstance(value, float) else str(value)
 
 
 def _line(cells: Iterable[object]) -> bytes:
