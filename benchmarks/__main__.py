@@ -14,6 +14,8 @@ BENCHMARKS = {
     "commands": ["start_up", "far_command", "large_files", "memory"],
     "scaling": ["multiplicities", "bodies"],
     "reading": ["million_rows"],
+    "batch": ["batch_runs", "batch_memory"],
+    "maps": ["map_points", "map_memory"],
     "dependencies": ["gains"],
 }
 HOMES = {name: module for module, names in BENCHMARKS.items() for name in names}

@@ -1,39 +1,45 @@
-"""The throughput of `multiroot batch` with 2 jobs, as a ratio to 1 job. The target is 1.7.
-
-Run it on an otherwise idle machine: python benchmarks/batch.py [--runs 1000]
-"""
+"""`multiroot batch`, beside the first release."""
 
 from __future__ import annotations
 
-import argparse
 import subprocess
 import sys
 import tempfile
-import time
+from functools import partial
+
+from benchmarks.commands import peak_memory
+from benchmarks.measure import ms, race, table
+from benchmarks.released import released
+
+BATCH = [sys.executable, "-m", "multiroot_cli", "batch", "example-3.1.1"]
+RUNS = 1000
 
 
-def seconds(runs: int, jobs: int) -> float:
-    """The wall time of the whole command, with a trajectory file for each run."""
+def batch_runs() -> None:
+    """Runs of Example 3.1.1, with files. Targets: half the released cost; 1.7 with two jobs."""
+    with released() as then:
+        rivals = partial(_batch, 1, then), partial(_batch, 1, None), partial(_batch, 2, None)
+        old, one, two = (seconds / RUNS for seconds, _ in race(*rivals))
+    table(
+        ["ms a run: released", "one job", "two jobs", "ratio to released", "speed-up of two jobs"],
+        [[ms(old), ms(one), ms(two), f"{one / old:.2f}", f"{one / two:.2f}"]],
+    )
+
+
+def batch_memory() -> None:
+    """The largest process of a batch with two jobs. Target: no growth with the number of runs."""
+    rows = (
+        [runs, f"{peak_memory([*BATCH, *_options(runs, 2)]) / 1e6:.0f}"]
+        for runs in (20_000, 60_000)
+    )
+    table(["runs", "peak memory, MB"], rows)
+
+
+def _batch(jobs: int, environment: dict[str, str] | None) -> None:
     with tempfile.TemporaryDirectory() as directory:
-        command = [sys.executable, "-m", "multiroot_cli", "batch", "example-3.1.1"]
-        command += ["--vary", f"x2=-47-23i:-48-24i:{runs}", "--jobs", str(jobs)]
-        began = time.perf_counter()
-        subprocess.run([*command, "--out-dir", directory], check=True, stdout=subprocess.DEVNULL)
-        return time.perf_counter() - began
+        command = [*BATCH, *_options(RUNS, jobs), "--out-dir", directory]
+        subprocess.run(command, check=True, stdout=subprocess.DEVNULL, env=environment)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=1000)
-    parser.add_argument("--repeats", type=int, default=3, help="the best time counts")
-    options = parser.parse_args()
-    rounds = [[seconds(options.runs, jobs) for jobs in (1, 2)] for _ in range(options.repeats)]
-    one, two = map(min, zip(*rounds, strict=True))
-    print("jobs  seconds  runs/s")
-    for jobs, best in ((1, one), (2, two)):
-        print(f"{jobs:4}  {best:7.2f}  {options.runs / best:6.1f}")
-    print(f"2 jobs reach {one / two:.2f} times the throughput of 1")
-
-
-if __name__ == "__main__":
-    main()
+def _options(runs: int, jobs: int) -> list[str]:
+    return ["--vary", f"x2=-47-23i:-48-24i:{runs}", "--jobs", str(jobs)]

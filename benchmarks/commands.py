@@ -81,10 +81,10 @@ def memory() -> None:
 
 
 def _runner(command: list[str]) -> partial[int]:
-    return partial(_run, command)
+    return partial(peak_memory, command)
 
 
-def _run(command: list[str]) -> int:
+def peak_memory(command: list[str]) -> int:
     """Run a command, and give its peak memory in bytes, as Linux counts it."""
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
