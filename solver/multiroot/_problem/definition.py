@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any, NamedTuple
 
 from multiroot._base.errors import InputError
@@ -175,7 +176,8 @@ def _from_polynomial(
 
 
 def _expanded(text: str, resolver: Resolver) -> tuple[Expression, ...]:
-    return coefficients_in_z(resolver.polynomial(text))
+    """The coefficients of P, which may be written as the equation P = 0."""
+    return coefficients_in_z(resolver.polynomial(re.sub(r"==?\s*0\s*$", "", text)))
 
 
 def _at_start(polynomial: tuple[Expression, ...], t0: Expression) -> tuple[Expression, ...]:

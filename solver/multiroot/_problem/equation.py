@@ -173,5 +173,5 @@ def _negated(tree: Expression) -> Expression:
 def _not_linear(subject: Coefficient) -> InputError:
     return InputError(
         f"the highest derivative, {spelt(subject)}, may only be multiplied by a constant; "
-        f'solve the equation for it, as in "{spelt(subject)} = ..."'
+        "solve the equation for it, so that it stands alone on the left"
     )

@@ -71,8 +71,9 @@ def isolate(polynomial: Polynomial) -> list[Enclosure]:
     """Disjoint balls round all the roots of a polynomial that does not vanish at zero."""
     with working_bits(FIRST_BITS):
         points = _guesses(polynomial.derivative(0).coeffs())
-    # Horner's rule widens a complex ball by up to half a bit for each degree.
-    bits = whole_words(FIRST_BITS + len(points) // 2 - 16)
+    # Horner's rule widens a complex ball by up to half a bit for each degree, and a proof
+    # applies it twice.
+    bits = whole_words(FIRST_BITS + len(points) - 16)
     while bits <= MOST_BITS:
         with working_bits(bits):
             # A step gains about a bit on a cluster, and an unlucky start takes one for each root.
@@ -133,7 +134,7 @@ def _improve(polynomial: Polynomial, points: list[acb]) -> bool:
     moving = list(range(len(points)))
     for _ in range(STEPS_PER_ROUND):
         # The factor stands for the rounding of the point itself.
-        rounding = arb(1, (1, 2 - ctx.prec))
+        rounding = _widened(acb(1), acb(arb((1, 2 - ctx.prec))))
         values = {k: p(points[k] * rounding) for k in moving}
         moving = [k for k in moving if not values[k].contains(0)]
         if not moving:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable, Mapping, Set
+from io import IOBase
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,9 @@ _EXACT_INTEGERS = 2**53
 
 def is_list(value: object) -> bool:
     """Whether `value` has entries in a definite order."""
-    if isinstance(value, str | bytes | bytearray | Mapping | Set | type):
+    if isinstance(value, str | bytes | bytearray | memoryview | Mapping | Set | IOBase | type):
+        return False
+    if getattr(value, "is_FiniteSet", False) is True:
         return False
     has_entries = isinstance(value, Iterable) or _is_matrix(value)
     return has_entries and getattr(value, "ndim", 1) != 0

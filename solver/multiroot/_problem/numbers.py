@@ -79,6 +79,8 @@ def require_bare(value: object) -> None:
 
 def is_real_number(value: object) -> bool:
     """Whether `exact` takes `value`. A constant such as `mpmath.pi` has no last digit."""
+    if isinstance(value, type):
+        return False
     if hasattr(value, "is_Float"):
         return getattr(value, "is_Rational", False) is True or value.is_Float is True
     if isinstance(value, bool | np.timedelta64) or hasattr(value, "func"):

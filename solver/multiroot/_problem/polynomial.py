@@ -7,12 +7,14 @@ a product of many factors does not give coefficients of exponential length.
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
 
+from multiroot._arithmetic.balls import digits_in
 from multiroot._base.errors import InputError
 from multiroot._base.messages import quoted
 from multiroot._problem.expressions.bounds import require_range
@@ -33,6 +35,9 @@ from multiroot._problem.limits import MAX_BODIES, MAX_EXPRESSION_SIZE, MAX_PROBL
 # The most that one product may cost: its pairs of terms, times the machine words in each pair.
 MOST_WORK = 10**8
 
+# The longest numerator or denominator. A product of 500 factors with doubles stays well below.
+MOST_HEIGHT_BITS = 2**16
+
 # More terms than this cannot be within MAX_PROBLEM_SIZE, since a term has about four parts.
 MOST_TERMS = MAX_PROBLEM_SIZE // 4
 
@@ -41,7 +46,8 @@ class _TooLargeError(InputError):
     def __init__(self) -> None:
         super().__init__(
             f"multiplied out, it passes the limit of {MAX_EXPRESSION_SIZE} numbers, names and "
-            f"operations in a coefficient, or {MAX_PROBLEM_SIZE} in all; simplify it"
+            f"operations in a coefficient or {MAX_PROBLEM_SIZE} in all, or has numbers of more "
+            f"than {digits_in(MOST_HEIGHT_BITS)} digits; simplify it"
         )
 
 
@@ -103,9 +109,11 @@ class _Expansion:
         if tree.operator == "-":
             return -first
         if tree.operator == "*":
-            for factor in others:
-                first = self._product(first, factor)
-            return first
+            # In pairs, so that few of the products are long.
+            factors = deque([first, *others])
+            while len(factors) > 1:
+                factors.append(self._product(factors.popleft(), factors.popleft()))
+            return factors[0]
         result = self._ring.constant(1)
         for digit in f"{_natural(tree.operands[1]):b}":
             result = self._product(result, result)
@@ -116,7 +124,8 @@ class _Expansion:
         if a.degrees()[0] + b.degrees()[0] > MAX_BODIES:
             raise InputError(f"its degree in z is past the limit of {MAX_BODIES} bodies")
         height = sum(max((c.height_bits() for c in p.coeffs()), default=0) for p in (a, b))
-        if len(a) * len(b) * (16 + len(self._atoms) + height // 64) > MOST_WORK:
+        work = len(a) * len(b) * (16 + len(self._atoms) + height // 64)
+        if work > MOST_WORK or height > MOST_HEIGHT_BITS:
             raise _TooLargeError
         product = a * b % (self._i**2 + 1)
         if len(product) > MOST_TERMS:

@@ -73,6 +73,8 @@ def unknown_name(
             f"unknown name {quoted(name)}; write the model in the coefficients y, not in the "
             f"positions x. If it is a parameter, {_DEFINE}"
         )
+    if re.search(r"\bsum\(.*\bfor\b", text):
+        return InputError(SUM_FORM)
     if name.endswith("'"):
         return InputError(f"{quoted(name)}: only the coefficients y, y1, y2, ... take primes")
     is_called = re.search(rf"(?<![^\W\d]){re.escape(name)}\s*[(\[]", text) is not None

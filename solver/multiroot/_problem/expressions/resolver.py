@@ -202,7 +202,7 @@ class Resolver:
             return self._leaf(Number(Fraction(0), Fraction(1)))
         if name == "pi":
             return self._leaf(PI)
-        if name == "n":
+        if name == "n" and not context.in_polynomial:
             return self._leaf(Number(Fraction(_owner(name, context).n)))._replace(owned=True)
         if name in self._definitions:
             value = self._defined(name, context, level)
@@ -218,8 +218,11 @@ class Resolver:
         if name == "z" and context.in_polynomial:
             return _Value(VARIABLE, None)
         leaf = TIME if name == "t" else names.coefficient(name)
-        if context.in_polynomial and (name == "x" or isinstance(leaf, Coefficient)):
-            raise InputError(f"a polynomial is written in z and t, and cannot use {excerpt(name)}")
+        if context.in_polynomial and (name in ("n", "s", "x") or isinstance(leaf, Coefficient)):
+            raise InputError(
+                f"a polynomial is written in z, t and the parameters; "
+                f"{excerpt(name)} is none of them"
+            )
         if leaf is None:
             raise unknown_name(name, self._definitions, context.text, context.in_closed_form)
         if not context.in_equation:
