@@ -70,7 +70,7 @@ def test_a_faint_unstable_term_is_not_dropped():
 @pytest.mark.parametrize(
     ("law", "named"),
     [
-        ("y - 3*y^2", r'"y1\^2" is nonlinear'),
+        ("1 + y - 3*y^3", r'"y1\^3" is nonlinear'),
         ("1 + y1*y2", r'"y1\*y2" is nonlinear'),
         ("sin(y)", r'"sin\(y1\)" is nonlinear'),
         ("t*y", "depends on t"),
@@ -91,9 +91,8 @@ def test_a_model_without_a_closed_form_is_refused(law, named):
         ("y_0/(1 + y_0*t) + exp(400*(t - 1))", "at t = "),
         ("1/(1 + t)", "initial value y1_0"),
         ("1/(t + y_0 - y_0)", "not defined"),
-        ("y_0/sqrt((1 + y_0*t)^2)", r"sqrt in .*y1_0\*t.* branch cut"),
-        ("y_0*exp(-log(1 + y_0*t))", "log in .* branch cut"),
-        ("y_0*(1 + y_0*t)^(-1/2)", "fractional power"),
+        ("y_0*(1 + y_0*t)^(-1/2)", "does not solve the equation of y1'"),
+        ("y_0 + sqrt(t)", "not defined .* root or logarithm of zero"),
     ],
 )
 def test_a_wrong_closed_form_is_refused(solution, fault):

@@ -42,7 +42,7 @@ class Curve:
         self._last: tuple[object, Patch] | None = None
         form = self.form(LEAST_BITS)
         fastest = form.fastest if isinstance(form, ExponentialSum) else arb(0)
-        self.is_supplied = definition.solution is not None
+        self.is_supplied = not isinstance(form, ExponentialSum)
         self.is_polynomial = isinstance(form, ExponentialSum) and fastest == 0
         self.time_scale = shortened(1 / to_fraction(fastest)) if fastest > 0 else None
 

@@ -1,59 +1,64 @@
-"""Expressions as functions of the time, to be called on balls and on power series of balls."""
+"""Expressions as functions of the time: from a tree to the nodes of a tape."""
 
 from __future__ import annotations
 
+import operator
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from flint import acb, ctx
 
 from multiroot._models.affine import whole_number
-from multiroot._problem.expressions.constants import ball, call
+from multiroot._models.tape import Node, Tape, Value
+from multiroot._problem.expressions.constants import ball
 from multiroot._problem.expressions.folding import ONE
 from multiroot._problem.expressions.tree import (
+    TIME,
     Coefficient,
     Expression,
     Leaf,
     Operation,
-    apply,
-    evaluate,
     varies,
 )
-
-Values = Mapping[Leaf, Any]
-
-# flint's series have no hyperbolic functions: f(u) = factor * g(i u), as pairs (factor, g).
-_HYPERBOLIC = {"sinh": (-1j, "sin"), "cosh": (1, "cos"), "tanh": (-1j, "tan")}
 
 _QUOTIENTS = {"tan": ("sin", "cos"), "tanh": ("sinh", "cosh")}
 
 
-def bind(tree: Expression, initial: Values) -> Callable[[Values], Any]:
-    """`tree` as a function of the values of t and the coefficients. Constants are found once."""
-    if not varies(tree):
-        value = _constant(tree, initial)
-        return lambda values: value
+def record(tree: Expression, tape: Tape, known: Mapping[Leaf, Value]) -> Any:
+    """`tree` on `tape`, given its coefficients. Roots take their principal values at t0."""
+    if isinstance(tree, Coefficient):
+        return known[tree]
     if not isinstance(tree, Operation):
-        return lambda values: values[tree]
-    parts = [bind(operand, initial) for operand in tree.operands]
-    if tree.operator == "^" and (power := _whole_power(tree, initial)) is not None:
-        if power < 0:
-            return lambda values: 1 / parts[0](values) ** -power
-        return lambda values: parts[0](values) ** power
-    if tree.operator == "^":
-        return lambda values: (parts[0](values).log() * parts[1](values)).exp()
-    return lambda values: apply(tree.operator, [part(values) for part in parts], _call)
+        return tape.time if tree == TIME else ball(tree, ctx.prec)
+    values = [record(operand, tape, known) for operand in tree.operands]
+    match tree.operator, values:
+        case "+", _:
+            return _in_pairs(operator.add, values)
+        case "*", _:
+            return _in_pairs(operator.mul, values)
+        case "-", [value]:
+            return -value
+        case "/", [top, bottom]:
+            return top / bottom
+        case "^", [base, exponent]:
+            if isinstance(exponent, Node):
+                return (tape.log(base) * exponent).exp()
+            return tape.power(base, exponent) if whole_number(exponent) is None else base**exponent
+        case "sqrt", [value]:
+            return tape.power(value, acb(0.5))
+        case "log", [value]:
+            return tape.log(value)
+    return getattr(values[0], tree.operator)()
 
 
-def branch_cuts(tree: Expression, initial: Values) -> Iterator[Operation]:
-    """The roots, logarithms and fractional powers of something that varies."""
-    if isinstance(tree, Operation):
-        fractional = tree.operator == "^" and _whole_power(tree, initial) is None
-        if (fractional or tree.operator in ("sqrt", "log")) and varies(tree.operands[0]):
-            yield tree
-        for operand in tree.operands:
-            yield from branch_cuts(operand, initial)
+def _in_pairs(combine: Callable[[Any, Any], Any], values: list[Any]) -> Any:
+    """A sum or a product with its constants first, in a graph that is not deep."""
+    values = sorted(values, key=lambda value: isinstance(value, Node))
+    if len(values) == 1:
+        return values[0]
+    half = (len(values) + 1) // 2
+    return combine(_in_pairs(combine, values[:half]), _in_pairs(combine, values[half:]))
 
 
 def without_false_poles(tree: Expression) -> Expression:
@@ -86,23 +91,3 @@ def _over_cosines(tree: Expression) -> tuple[Expression, Counter[Expression]]:
 
 def _times(tree: Expression, factors: Counter[Expression]) -> Expression:
     return Operation("*", (tree, *factors.elements())) if factors else tree
-
-
-def _whole_power(tree: Operation, initial: Values) -> int | None:
-    exponent = tree.operands[1]
-    return None if varies(exponent) else whole_number(_constant(exponent, initial))
-
-
-def _constant(tree: Expression, initial: Values) -> acb:
-    def leaf(leaf: Leaf) -> Any:
-        return initial[leaf] if isinstance(leaf, Coefficient) else ball(leaf, ctx.prec)
-
-    value: acb = evaluate(tree, leaf, call)
-    return value
-
-
-def _call(name: str, argument: Any) -> Any:
-    if name in _HYPERBOLIC:
-        factor, circular = _HYPERBOLIC[name]
-        return call(circular, argument * acb(1j)) * acb(factor)
-    return call(name, argument)

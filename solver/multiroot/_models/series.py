@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from flint import acb, acb_series
 
 from multiroot._models.protocol import ClosedForm
@@ -23,3 +25,9 @@ def taylor(form: ClosedForm, t: acb, length: int, count: int) -> list[list[acb]]
         else:
             result.append([value[k] for k in range(length)] if value.prec >= length else undefined)
     return result
+
+
+def derivatives(form: ClosedForm, t: acb, length: int, order: int) -> list[list[acb]]:
+    """The first Taylor coefficients at `t` of a derivative of each entry of `form`."""
+    rows = taylor(form, t, length + order, len(form(t)))
+    return [[row[k + order] * math.perm(k + order, order) for k in range(length)] for row in rows]
