@@ -39,6 +39,7 @@ def test_exponents(number):
         ({"t0": "(" * 2000 + "1" + ")" * 2000}, "nested"),
         ({"t0": "1^" * 2000 + "1"}, "nested"),
         ({"t0": "pi/" * 2000 + "1"}, "nested"),
+        ({"model": "y' = " + "y[1]/" * 1500 + "1"}, "nested"),
         ({"t0": "1+" * 20000 + "1"}, "limit of 10000"),
         ({"t0": "0." + "3" * 60000}, "more digits"),
         ({"t0": "t0 + 1"}, "defined by itself"),

@@ -42,7 +42,8 @@ def listed(times):
 def test_symbolic_numbers_are_exact(number):
     found = resolved(PROBLEM.replace(xdot1=number)).definition.initial[1][0]
     with mpmath.workdps(320):
-        expected = mpmath.mpc(number.evalf(320) if isinstance(number, sympy.Expr) else +number)
+        is_sympy = isinstance(number, sympy.Expr)
+        expected = sympy.lambdify((), number, "mpmath")() if is_sympy else +number
         assert abs(to_mpmath(ball(found, 1100)) - expected) < mpmath.mpf(10) ** -300
 
 

@@ -172,4 +172,5 @@ def test_the_ways_to_state_a_problem_replace_each_other():
     assert by_coefficients.replace(y2=5).y == (0, 5, 2)
     outright = made.replace(polynomial="z^3 - 1 = 0")
     assert outright == Problem(polynomial="z^3 - 1 = 0")
+    assert Problem(polynomial="z^N - 1", N=5).replace(polynomial="z^3 - 1 = 0") == outright
     assert outright.replace(model="y'' = y", m1=0, x=[1, 2], xdot=[0, 0]) == made

@@ -11,12 +11,13 @@ from multiroot._base.errors import InputError
 from multiroot._base.messages import naming
 from multiroot._problem import values
 from multiroot._problem.coefficients import coefficients_of
+from multiroot._problem.expressions.builder import ROUGH_BITS
 from multiroot._problem.expressions.constants import (
     DEEPEST_CANCELLATION_BITS,
     ball,
     overlapping_pairs,
 )
-from multiroot._problem.expressions.resolver import ROUGH_BITS, Owner, Resolver
+from multiroot._problem.expressions.resolver import Owner, Resolver
 from multiroot._problem.expressions.tree import Expression
 from multiroot._problem.roots import Roots, Rows
 from multiroot._problem.settings import (

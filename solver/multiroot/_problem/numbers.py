@@ -13,7 +13,7 @@ import numpy as np
 from multiroot._base.errors import InputError
 from multiroot._base.messages import excerpt
 from multiroot._problem.expressions.bounds import out_of_range, require_range
-from multiroot._problem.expressions.parser import literal
+from multiroot._problem.expressions.literals import literal
 from multiroot._problem.limits import MAX_EXPONENT, MAX_LITERAL_DIGITS
 from multiroot._problem.symbolic import constant_text
 

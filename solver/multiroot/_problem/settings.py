@@ -15,6 +15,7 @@ from multiroot._base.errors import InputError
 from multiroot._base.messages import excerpt, naming, quoted, suggestion
 from multiroot._problem.expressions.names import parameter_name
 from multiroot._problem.expressions.resolver import Parameters
+from multiroot._problem.expressions.tokens import names_in
 from multiroot._problem.limits import MAX_BODIES
 from multiroot._problem.lists import entries, is_list
 from multiroot._problem.numbers import as_text, describe, scalar
@@ -121,7 +122,8 @@ def merge(settings: Settings, changes: Mapping[str, object]) -> Settings:
         replaced.update(others if name in given else ())
     if "polynomial" in given:
         replaced.update(MODEL_KEYS)
-    if any(isinstance(new.get(name), tuple) for name in ("x", "y")):
+    has_count = any(isinstance(new.get(name), tuple) for name in ("x", "y"))
+    if has_count or ("polynomial" in given and "N" not in names_in(new["polynomial"])):
         replaced.add("N")
     new["parameters"] = {**settings.parameters, **new.get("parameters", {})}
     new = dict.fromkeys(replaced) | new

@@ -7,9 +7,10 @@ from collections.abc import Iterator, Sequence
 from multiroot._base.errors import InputError
 from multiroot._base.messages import quoted
 from multiroot._problem.expressions.bounds import require_range
+from multiroot._problem.expressions.builder import ROUGH_BITS
 from multiroot._problem.expressions.constants import ball, is_zero, overlapping_pairs
 from multiroot._problem.expressions.folding import ZERO
-from multiroot._problem.expressions.resolver import ROUGH_BITS, Resolver
+from multiroot._problem.expressions.resolver import Resolver
 from multiroot._problem.expressions.tree import Expression, Number, Operation
 from multiroot._problem.limits import MAX_EXPONENT
 

@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from multiroot._base.errors import InputError
-from multiroot._problem.expressions.bounds import require_nesting, require_size
+from multiroot._problem.expressions.bounds import require_size
 from multiroot._problem.expressions.folding import ONE, ZERO
 from multiroot._problem.expressions.names import coefficient
 from multiroot._problem.expressions.parser import INDEXED, SUM
@@ -47,9 +47,8 @@ class Writer:
         self._constant = constant
         self._degree = degree
 
-    def size(self, tree: Expression, integers: Integers, level: int = 0) -> int:
+    def size(self, tree: Expression, integers: Integers) -> int:
         """The numbers, names and operations that `tree` will have."""
-        require_nesting(level)
         if not isinstance(tree, Operation):
             return 1
         if tree.operator == SUM:
@@ -59,15 +58,15 @@ class Writer:
             count = max(0, values.stop - values.start)
             require_size(count)
             for value in values if nested else values[:1]:
-                term = self.size(tree.operands[0], {**integers, variable: value}, level + 1)
+                term = self.size(tree.operands[0], {**integers, variable: value})
                 total += term if nested else term * count
                 require_size(total)
             return total
         if tree.operator == INDEXED and any(_sums(tree)):
-            return self.size(tree.operands[1], integers, level + 1)
+            return self.size(tree.operands[1], integers)
         if tree.operator == INDEXED or _integer(tree, integers) is not None:
             return 1 + size(tree) // PARTS_PER_NUMBER
-        return 1 + sum(self.size(operand, integers, level + 1) for operand in tree.operands)
+        return 1 + sum(self.size(operand, integers) for operand in tree.operands)
 
     def write(self, tree: Expression, integers: Integers) -> Expression:
         """`tree` with no sum or index left. Its size must have been found first."""

@@ -15,19 +15,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Container
-from decimal import Decimal
-from fractions import Fraction
 from functools import lru_cache
 from itertools import islice
 
 from multiroot._base.errors import InputError
 from multiroot._base.messages import excerpt, quoted
-from multiroot._problem.expressions.bounds import out_of_range, require_nesting, require_size
+from multiroot._problem.expressions.bounds import require_nesting, require_size
 from multiroot._problem.expressions.hints import SUM_FORM, is_foreign, unknown_function
+from multiroot._problem.expressions.literals import literal, plain_number
 from multiroot._problem.expressions.names import OWN_INDEX, coefficient, meaning
 from multiroot._problem.expressions.tokens import Token, plain, stray, tokenize
 from multiroot._problem.expressions.tree import FUNCTIONS, Expression, Number, Operation, Symbol
-from multiroot._problem.limits import MAX_EXPONENT, MAX_EXPRESSION_SIZE, MAX_LITERAL_DIGITS
+from multiroot._problem.limits import MAX_EXPRESSION_SIZE
 
 # Operators that only a parsed tree has. The operands of the first are a name such as y' and the
 # index; those of the second are the term, the variable and the two ends.
@@ -35,17 +34,6 @@ INDEXED = "[]"
 SUM = "sum"
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
-
-# Most texts are numbers such as -3.19+3.67i. Reading them at once halves the time of a load.
-_DECIMAL = r"[0-9]{1,99}(?:\.[0-9]{1,99})?"
-_PLAIN_NUMBER = re.compile(rf"(-?{_DECIMAL})(?:([-+]{_DECIMAL})\*?i)?")
-
-
-@lru_cache(maxsize=1024)
-def plain_number(text: str) -> Number | None:
-    """The value of `text`, if it is a short decimal number, which is within every limit."""
-    match = _PLAIN_NUMBER.fullmatch(text)
-    return Number(*(Fraction(Decimal(part)) for part in match.groups("0"))) if match else None
 
 
 @lru_cache(maxsize=1024)
@@ -56,20 +44,18 @@ def parse(text: str, lists: frozenset[str] = frozenset()) -> Expression:
     parser = _Parser(text, lists)
     tree = parser.sum()
     parser.expect("end", "an operator")
+    require_nesting(_depth(tree))
     return tree
 
 
-def literal(text: str) -> Fraction:
-    """The exact value of an unsigned decimal number, which is sized up before it is built."""
-    mantissa, _, exponent = text.lower().partition("e")
-    if len(mantissa) > MAX_LITERAL_DIGITS:
-        raise InputError(f"a number has more digits than the limit of {MAX_LITERAL_DIGITS}")
-    if not mantissa.strip("0."):
-        return Fraction(0)
-    too_long_for_decimal = len(exponent.lstrip("+-0")) > 8
-    if too_long_for_decimal or abs(Decimal(text).adjusted()) > MAX_EXPONENT:
-        raise out_of_range(excerpt(text))
-    return Fraction(Decimal(text))
+def _depth(tree: Expression) -> int:
+    """Found level by level, since a chain of divisions may be too deep for recursion."""
+    depth, level = 0, [tree]
+    while level := [
+        part for each in level if isinstance(each, Operation) for part in each.operands
+    ]:
+        depth += 1
+    return depth
 
 
 class _Parser:

@@ -1,8 +1,4 @@
-"""Give the names in a parsed expression their meanings, and hold the result to the limits.
-
-A rough value of each constant is carried up the tree, so that `9^9^9^9` or `1/sin(pi)` is refused
-at the first operation that goes wrong, before anything costly is computed from it.
-"""
+"""Give the names in a parsed expression their meanings."""
 
 from __future__ import annotations
 
@@ -12,22 +8,19 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
-from flint import acb
-
 from multiroot._arithmetic.balls import working_bits
 from multiroot._base.errors import InputError
 from multiroot._base.messages import excerpt, quoted
-from multiroot._problem.expressions import constants, names
+from multiroot._problem.expressions import names
 from multiroot._problem.expressions.bounds import (
     require_nesting,
-    require_range,
-    require_size,
     require_total_size,
 )
-from multiroot._problem.expressions.folding import ZERO, bits, fold
+from multiroot._problem.expressions.builder import ROUGH_BITS, Builder, Built
 from multiroot._problem.expressions.hints import unknown_name
 from multiroot._problem.expressions.indices import Integers, Writer, may_have_indices
-from multiroot._problem.expressions.parser import parse, plain_number
+from multiroot._problem.expressions.literals import plain_number
+from multiroot._problem.expressions.parser import parse
 from multiroot._problem.expressions.tree import (
     PI,
     TIME,
@@ -38,19 +31,7 @@ from multiroot._problem.expressions.tree import (
     Operation,
     Parameter,
     Symbol,
-    apply,
-    leaves,
 )
-from multiroot._problem.limits import MAX_POWER
-
-# Rough values are computed with ROUGH_BITS, and refined once fewer than TRUSTED_BITS are left.
-ROUGH_BITS = 128
-TRUSTED_BITS = 32
-
-# What refining a value and what a long fraction count towards MAX_PROBLEM_SIZE, set by their
-# cost against that of an ordinary operation.
-REFINEMENT_COST = 50
-BITS_PER_COST = 256
 
 Parameters = Mapping[str, str | tuple[str, ...]]
 _T = TypeVar("_T")
@@ -61,14 +42,6 @@ class Owner(NamedTuple):
 
     n: int
     position: int
-
-
-class _Value(NamedTuple):
-    tree: Expression
-    rough: acb | None  # None if it is not a constant
-    size: int = 1
-    depth: int = 0
-    owned: bool = False  # whether it differs from one coefficient to the next
 
 
 class _Context(NamedTuple):
@@ -97,26 +70,27 @@ class Resolver:
         self._definitions = {**parameters, "t0": t0}
         self._lists = frozenset(k for k, text in parameters.items() if isinstance(text, tuple))
         self._sized: set[tuple[str, Owner | None]] = set()
-        self._values: dict[tuple[str, Owner | None], _Value] = {}
-        self._cost = self._foreseen = 0
+        self._values: dict[tuple[str, Owner | None], Built] = {}
+        self._build = Builder()
+        self._foreseen = 0
 
     def once(self, read: Callable[..., _T], *arguments: Hashable) -> _T:
         """`read(*arguments, resolver)`, remembered among problems whose names mean the same."""
         value: _T
         value, cost = self._afresh(self._scope, read, arguments)
-        self._spend(cost)
+        self._build.spend(cost)
         return value
 
     @staticmethod
     @lru_cache(maxsize=128)
     def _afresh(scope: Any, read: Callable[..., Any], arguments: Any) -> tuple[Any, int]:
         resolver = Resolver(dict(scope[0]), *scope[1:])
-        return read(*arguments, resolver), resolver._cost
+        return read(*arguments, resolver), resolver._build.cost
 
     def constant(self, text: str, owner: Owner | None = None) -> Expression:
         """A constant, with the values of its parameters in their places."""
         if (number := plain_number(text)) is not None:
-            self._spend(1)
+            self._build.spend(1)
             return number
         return self._read(text, _Context(owner, in_equation=False))
 
@@ -150,18 +124,18 @@ class Resolver:
         with working_bits(ROUGH_BITS):
             return self._text(text, context, 0).tree
 
-    def _text(self, text: str, context: _Context, level: int) -> _Value:
+    def _text(self, text: str, context: _Context, level: int) -> Built:
         context = context._replace(text=text)
         with _quoting(text, context.chain[-1] if context.chain and level > 1 else None):
             tree = parse(text, self._lists)
             if not may_have_indices(text):
                 return self._resolve(tree, context, level)
-            indices: list[_Value] = []
+            indices: list[Built] = []
             writer, integers = self._writer(context, level, indices)
             value = self._resolve(writer.write(tree, integers), context, level)
             return value._replace(owned=value.owned or any(index.owned for index in indices))
 
-    def _writer(self, context: _Context, level: int, seen: list[_Value]) -> tuple[Writer, Integers]:
+    def _writer(self, context: _Context, level: int, seen: list[Built]) -> tuple[Writer, Integers]:
         """What writes out the text of `context`, once its size is known to be within the limits.
 
         The indices that it has had resolved are added to `seen`.
@@ -184,29 +158,29 @@ class Resolver:
             require_total_size(self._foreseen)
         return writer, integers
 
-    def _resolve(self, tree: Expression, context: _Context, level: int) -> _Value:
+    def _resolve(self, tree: Expression, context: _Context, level: int) -> Built:
         require_nesting(level)
-        self._spend(1)
+        self._build.spend(1)
         match tree:
             case Symbol(name):
                 return self._name(name, context, level)
             case Operation("^", (Symbol("e" | "E" as e), power)) if e not in self._definitions:
-                return self._combine("exp", [self._resolve(power, context, level + 1)])
+                return self._build.combine("exp", [self._resolve(power, context, level + 1)])
             case Operation(operator, operands):
                 values = [self._resolve(operand, context, level + 1) for operand in operands]
-                return self._combine(operator, values)
-        return self._leaf(tree)
+                return self._build.combine(operator, values)
+        return self._build.leaf(tree)
 
-    def _name(self, name: str, context: _Context, level: int) -> _Value:
+    def _name(self, name: str, context: _Context, level: int) -> Built:
         if name == "i":
-            return self._leaf(Number(Fraction(0), Fraction(1)))
+            return self._build.leaf(Number(Fraction(0), Fraction(1)))
         if name == "pi":
-            return self._leaf(PI)
+            return self._build.leaf(PI)
         if name == "n" and not context.in_polynomial:
-            return self._leaf(Number(Fraction(_owner(name, context).n)))._replace(owned=True)
+            return self._build.leaf(Number(Fraction(_owner(name, context).n)))._replace(owned=True)
         if name in self._definitions:
             value = self._defined(name, context, level)
-            self._spend(value.size)
+            self._build.spend(value.size)
             if name == "t0" or not context.in_equation:
                 return value
             index = _owner(name, context).position if value.owned else None
@@ -214,9 +188,9 @@ class Resolver:
         if name == "N":
             if self._bodies is None:
                 raise InputError("the number of bodies is not known here; give the key N, or --N")
-            return self._leaf(Number(Fraction(self._bodies)))
+            return self._build.leaf(Number(Fraction(self._bodies)))
         if name == "z" and context.in_polynomial:
-            return _Value(VARIABLE, None)
+            return Built(VARIABLE, None)
         leaf = TIME if name == "t" else names.coefficient(name)
         if context.in_polynomial and (name in ("n", "s", "x") or isinstance(leaf, Coefficient)):
             raise InputError(
@@ -229,9 +203,9 @@ class Resolver:
             raise InputError(f"a constant is needed, but {name} is {names.meaning(name)}")
         if isinstance(leaf, Coefficient) and leaf.n == names.OWN_INDEX:
             leaf = leaf._replace(n=_owner(name, context).n)
-        return _Value(leaf, None)
+        return Built(leaf, None)
 
-    def _defined(self, name: str, context: _Context, level: int) -> _Value:
+    def _defined(self, name: str, context: _Context, level: int) -> Built:
         for key in (name, None), (name, context.owner):
             if key in self._values:
                 return self._values[key]
@@ -246,39 +220,6 @@ class Resolver:
         value = value._replace(owned=value.owned or name in self._lists)
         self._values[name, context.owner if value.owned else None] = value
         return value
-
-    def _leaf(self, tree: Expression) -> _Value:
-        if isinstance(tree, Number):
-            self._spend(bits(tree) // BITS_PER_COST)
-        rough = constants.enclosure(tree)
-        require_range(rough)
-        return _Value(tree, rough)
-
-    def _combine(self, operator: str, values: list[_Value]) -> _Value:
-        roughs = [value.rough for value in values]
-        _require_defined(operator, roughs)
-        tree = fold(operator, [value.tree for value in values])
-        owned = any(value.owned for value in values)
-        if isinstance(tree, Number):
-            return self._leaf(tree)._replace(owned=owned)
-        size = 1 + sum(value.size for value in values)
-        depth = 1 + max(value.depth for value in values)
-        require_size(size)
-        require_nesting(depth)
-        if any(rough is None for rough in roughs):
-            return _Value(tree, None, size, depth, owned)
-        rough = apply(operator, roughs, constants.call)
-        if not rough.is_finite() or rough.rel_accuracy_bits() < TRUSTED_BITS:
-            self._spend(REFINEMENT_COST * size)
-            rough = constants.ball(tree, ROUGH_BITS)
-        require_range(rough)
-        if rough.is_zero() and not any(isinstance(leaf, Parameter) for leaf in leaves(tree)):
-            return _Value(ZERO, rough, owned=owned)
-        return _Value(tree, rough, size, depth, owned)
-
-    def _spend(self, cost: int) -> None:
-        self._cost += cost
-        require_total_size(self._cost)
 
 
 @contextmanager
@@ -300,15 +241,3 @@ def _owner(name: str, context: _Context) -> Owner:
             f"the solution or the initial data; write the one value that is meant here"
         )
     return context.owner
-
-
-def _require_defined(operator: str, roughs: list[acb | None]) -> None:
-    """Refuse a division by zero, and a power too high to expand."""
-    first, last = roughs[0], roughs[-1]
-    if last is None:
-        return
-    inverts_zero = operator == "^" and first is not None and first.is_zero() and last.real < 0
-    if inverts_zero or (operator == "/" and last.is_zero()):
-        raise InputError("division by zero")
-    if operator == "^" and first is None and abs(last) > MAX_POWER:
-        raise InputError(f"the power of a variable is past the limit of {MAX_POWER}")
