@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import io
 import sys
-import warnings
 from pathlib import Path
 from typing import Any
 
 import click
 
 import multiroot
+from multiroot_cli._figure_options import figure_notes, figure_options
 from multiroot_cli._files import refuse_overwriting, replacing
 from multiroot_cli._options import grid_options, limit_options, problem_options
 from multiroot_cli._progress import progress_bar
@@ -41,12 +41,14 @@ def _bodies(ctx: click.Context, option: click.Parameter, texts: Any) -> list[int
 @click.option(
     "--kind",
     type=click.Choice(["all", "time", "path", "plane"], case_sensitive=False),
-    help="Each body against time, each body's path, or all bodies in one plane.  [default: all]",
+    help="Each body against time, each body's path, or all bodies in one plane.  "
+    "[default: all; plane for many bodies or a small size]",
 )
 @click.option(
     "--bodies", multiple=True, callback=_bodies, metavar="1,2,...", help="Draw only these."
 )
 @click.option("--frames", type=positive_count, metavar="COUNT", help="The frames of a GIF.")
+@figure_options
 @grid_options
 @limit_options
 def command(problem: multiroot.Problem, output: str, format: str | None, **options: Any) -> None:
@@ -59,6 +61,7 @@ def command(problem: multiroot.Problem, output: str, format: str | None, **optio
     Examples:
       multiroot plot example-3.2.1 -o figure.png
       multiroot plot example-3.1.1 --kind path --bodies 2 -o x2.pdf
+      multiroot plot example-3.1.4 --size 3.4x2.5 --title "" -o column.pdf
       multiroot plot goldfish --stop 4 -o goldfish.gif
     """
     format = format or Path(output).suffix.lower().removeprefix(".")
@@ -72,12 +75,7 @@ def command(problem: multiroot.Problem, output: str, format: str | None, **optio
     refuse_overwriting({"-o": output})
     stop = None
     picture = io.BytesIO()
-    with (
-        replacing(output) as file,
-        progress_bar("Plotting") as progress,
-        warnings.catch_warnings(record=True) as caught,
-    ):
-        warnings.simplefilter("always", UserWarning)
+    with figure_notes(), replacing(output) as file, progress_bar("Plotting") as progress:
         try:
             multiroot.plot(problem, picture, format=format, progress=progress, **options)
         except multiroot.IncompleteError as error:
@@ -85,8 +83,11 @@ def command(problem: multiroot.Problem, output: str, format: str | None, **optio
                 raise
             stop = error
         file.write(picture.getvalue())
-    # Matplotlib warns of a character that its font lacks, once each time it is measured or drawn.
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
-        click.echo(f"Warning: {message}", err=True)
     if stop:
         raise stop
+
+
+# A figure chooses its own times. The options are accepted, so that `solve`'s line can be reused.
+for _option in command.params:
+    if isinstance(_option, click.Option) and _option.name in ("samples", "step"):
+        _option.hidden = True

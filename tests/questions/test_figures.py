@@ -1,6 +1,8 @@
 """`plot`: what is drawn, how smooth it is, and the files."""
 
 import io
+import os
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -12,14 +14,14 @@ from PIL import Image
 
 import multiroot
 from multiroot._questions.plot import curves
-from tests.commandline import CASES, run
+from tests.commandline import CASES, finish, run
 
 # x(t) = x(0) exp(i t)
 ROTATION = multiroot.Problem(model="y' = i*n*y", m1=2, x=[1, 3], stop="2*pi", samples=2)
 
 
 def sample(problem):
-    return curves.sample(problem, lambda times: multiroot.stream(problem, times, velocities=True))
+    return curves.sample(problem, lambda times: multiroot.stream(problem, times))
 
 
 def stray(problem, drawn, times):
@@ -71,6 +73,97 @@ def test_a_small_motion_far_from_the_origin_is_not_two_flat_lines():
 
 def test_the_default_figure_has_every_panel():
     assert len(panels(ROTATION)) == 1 + 2 * 2
+
+
+def test_many_bodies_or_a_small_page_get_the_plane_alone():
+    many = multiroot.Problem(model="y' = i*n*y", m1=0, x=range(1, 8), stop=1)
+    assert len(panels(many)) == len(panels(ROTATION, size=(3.4, 2.5))) == 1
+    assert len(panels(many, bodies=[1, 7])) == 5
+
+
+@pytest.mark.parametrize("kind", ["path", "plane"])
+@pytest.mark.parametrize("turn", [1, -1])
+def test_arrows_lie_on_the_path_and_point_along_it(kind, turn):
+    (axes,) = panels(ROTATION.replace(stop=turn * 20), kind=kind, bodies=[2])
+    arrows = axes.collections[-1]
+    places = np.asarray(arrows.get_offsets()) @ [1, 1j]
+    tips = np.array([path.vertices[0] @ [1, 1j] for path in arrows.get_paths()])
+    assert len(places) > 1
+    assert abs(places) == pytest.approx(3, rel=1e-3)
+    assert tips / abs(tips) == pytest.approx(turn * 1j * places / 3, abs=0.05)
+
+
+def test_a_heavy_line_does_not_fill_in_its_own_path():
+    def width(problem):
+        (axes,) = panels(problem, kind="plane", bodies=[1])
+        return axes.collections[0].get_linewidths()[0]
+
+    # A spiral that shrinks by 0.6% a turn; the panel's radius is about 150 points.
+    spiral = ROTATION.replace(model="y' = (i - 1/1000)*n*y", stop=200)
+    assert width(spiral) < 150 * 0.006
+    assert width(ROTATION.replace(stop=200)) > 2
+
+
+def labelled_misses(problem, **options):
+    (axes,) = panels(problem, kind="plane", **options)
+    return [(text.xy, text.get_text()) for text in axes.texts if "misses" in text.get_text()]
+
+
+def test_each_near_miss_is_marked_with_its_distance():
+    # x = t +- sqrt(q) with q = (t - 1)(t - 3) + 1e-10 i t^2, so they miss by 2e-5 t at 1 and 3.
+    problem = multiroot.Problem(
+        model=["y1'' = 0", "y2'' = -2e-10i"],
+        m1=0,
+        x=["sqrt(3)", "-sqrt(3)"],
+        xdot=["1 - 2/sqrt(3)", "1 + 2/sqrt(3)"],
+        stop=4,
+    )
+    (first, near), (second, far) = labelled_misses(problem)
+    assert [*first, *second] == pytest.approx([1, 0, 3, 0], abs=0.01)
+    assert (near, far) == (r"misses by $2.0 \times 10^{-5}$", r"misses by $6.0 \times 10^{-5}$")
+    assert [text for _, text in labelled_misses(problem.replace(start=2))] == [far]
+    assert labelled_misses(problem, bodies=[1]) == []
+
+
+def test_paths_that_only_cross_are_no_near_miss():
+    assert labelled_misses(multiroot.load("example-3.2.1")) == []
+
+
+def test_a_figure_for_a_journal(tmp_path):
+    options = ["--size", "3.4x2.5", "--dpi", 300, "--title", "Fig. $2"]
+    for name in "a.png", "a.pdf":
+        assert not run("plot", "first-order", *options, "-o", tmp_path / name).stderr
+    with Image.open(tmp_path / "a.png") as picture:
+        assert picture.size == (1020, 750)
+    pdf = (tmp_path / "a.pdf").read_bytes()
+    assert re.search(rb"/MediaBox \[ 0 0 244.8 180 \]", pdf)
+    assert b"/Type3" not in pdf
+
+
+def test_a_title_replaces_the_problems():
+    problem = ROTATION.replace(title="Old")
+    for title, shown in (None, "Old"), ("New", "New"), ("", ""):
+        assert multiroot.plot(problem, kind="plane", title=title).get_suptitle() == shown
+
+
+def test_missing_glyphs_give_one_line(tmp_path):
+    result = run(
+        "plot", "first-order", "--kind", "plane", "--title", "三体", "-o", tmp_path / "a.svg"
+    )
+    assert result.stderr.splitlines() == [result.stderr.strip()]
+    assert "lacks 三 体" in result.stderr
+
+
+def test_another_process_with_a_notebooks_backend_gives_the_same_svg():
+    arguments = ["plot", "goldfish", "--bodies", 1, "--format", "svg", "-o", "-"]
+    environment = {**os.environ, "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    assert finish(*arguments, env=environment) == (0, run(*arguments).stdout_bytes, b"")
+
+
+def test_options_that_do_nothing_are_hidden_and_accepted(tmp_path):
+    assert not re.search(r"--samples|--step\b", run("plot", "--help").stdout)
+    assert "--samples" in run("solve", "--help").stdout
+    run("plot", "first-order", "--samples", 3, "--kind", "plane", "-o", tmp_path / "a.svg")
 
 
 @pytest.mark.parametrize("name", ["example-3.2.2", "near-miss-above", "backward"])
@@ -218,6 +311,10 @@ def test_a_missing_extra_gives_the_command_that_installs_it(monkeypatch):
         (["-o", "a.png", "--frames", "10"], "only a GIF"),
         (["-o", "a.gif", "--frames", "1e6"], "from 2 to"),
         (["-o", "a.gif", "--kind", "time"], "a GIF shows the plane"),
+        (["-o", "a.png", "--size", "3.4"], "WIDTHxHEIGHT"),
+        (["-o", "a.png", "--size", "1020x750"], "in inches"),
+        (["-o", "a.png", "--size", "1x1", "--kind", "all"], "do not fit"),
+        (["-o", "a.gif", "--dpi", "600"], "million pixels"),
         (["-o", "nowhere/a.png"], "no directory"),
         (["-o", "a.png", "--stop", "1e400"], "rescale"),
     ],

@@ -76,6 +76,7 @@ def styles(rows):
         "no header": of("", **spaced),
         "a title and no header": of("# the time and the positions", **spaced),
         "units": of("t [s] x1_re [m] x1_im [m] x2_re [m] x2_im [m]", **spaced),
+        "a row of units": of(NAMES + "\ns,m,m,[m],-"),
         "arguments": of("Time (s),x1_re(t),x1_im(t),x2_re(t),x2_im(t)"),
         "functions": of("t/s,Re(x1),Im(x1),real(x2),x2.imag"),
         "R, write.table": of(
@@ -189,6 +190,11 @@ def test_unnamed_columns_in_another_order_are_refused_and_not_failed():
 
     with pytest.raises(multiroot.InputError, match=r"two ways.*all the real parts and then"):
         graded("\n".join(" ".join(map(str, row)) for row in rows))
+
+
+def test_a_missing_complex_column_is_named():
+    with pytest.raises(multiroot.InputError, match="line 1 has no column x2"):
+        graded("t,x1\n0,1+0i")
 
 
 def test_coordinates_are_not_taken_for_real_positions():
@@ -341,6 +347,7 @@ def test_thousands_separators(row):
         ("0,1,2,3", "no header.*Line 1 has 4 cells.*before the time or after the positions"),
         ("0,1,0,1,0", "no header.*5 cells.*before their derivatives, or each beside its own"),
         ("0,1,2", "two ways.*real positions and then their velocities"),
+        ("t,x1_re,x1_im\nNA,NA,NA\n0,1,0", "line 2, column t"),
         ("t,u,v\n0,1,0", "line 1 has no column x1_re"),
         ("step,x1_re,x1_im\n0,1,0", "line 1 has no column t"),
         ("t [s],t [ms],x1_re,x1_im\n0,0,1,0", "column t twice"),

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Callable, Iterator
-from typing import Any, BinaryIO
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from PIL import Image
 
-from multiroot._questions.plot import layout, panels
+from multiroot._base.errors import InputError
+from multiroot._questions.figures import Page, laid_out
+from multiroot._questions.plot import layout, marks, panels
 from multiroot._questions.plot.scene import Body, Scene
 
 DPI = 90
@@ -22,23 +27,32 @@ FRAMES_PER_CROSSING = 25
 LEAST_FRAMES = 100
 MOST_FRAMES = 400
 
+# Pillow holds every frame in memory, at a byte a pixel.
+MAX_PIXELS = 6 * 10**8
+
 TRAIL_FRAMES = 12
 PATH_OPACITY = 0.25
 DISC_SIZE = 7
 MULTIPLE_DISC_SIZE = 12
 
 
-def write_gif(
-    scene: Scene, file: BinaryIO, frames: int | None, progress: Callable[[float], None]
-) -> None:
-    """Write frames at equal steps of time, with each body as a disc on its faint path."""
+def gif(scene: Scene, page: Page, frames: int | None, progress: Callable[[float], None]) -> bytes:
+    """Frames at equal steps of time, with each body as a disc on its faint path."""
     count = 1 if len(scene.t) == 1 else frames or _frame_count(scene)
-    pictures = _pictures(scene, count, progress)
+    figure = layout.draw(scene, "plane", replace(page, dpi=page.dpi or DPI), PATH_OPACITY)
+    if count * figure.bbox.width * figure.bbox.height > MAX_PIXELS:
+        raise InputError(
+            f"frames: {count} frames of this size are more than {MAX_PIXELS // 10**6} million "
+            "pixels; lower the frames, the dpi or the size"
+        )
+    pictures = _pictures(figure, scene, count, progress)
     opening = next(pictures)
     palette = _palette(opening)
     first = opening.quantize(palette=palette, dither=Image.Dither.NONE)
     rest = (picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures)
+    file = io.BytesIO()
     first.save(file, "GIF", save_all=True, append_images=rest, duration=FRAME_MILLISECONDS, loop=0)
+    return file.getvalue()
 
 
 def _palette(picture: Image.Image) -> Image.Image:
@@ -56,15 +70,15 @@ def _frame_count(scene: Scene) -> int:
     return int(np.clip(FRAMES_PER_CROSSING * crossings, LEAST_FRAMES, MOST_FRAMES))
 
 
-def _pictures(scene: Scene, count: int, progress: Callable[[float], None]) -> Iterator[Image.Image]:
-    figure = layout.blank(scene, layout.PLANE_SIDE, layout.PLANE_SIDE)
-    figure.set_dpi(DPI)
-    axes = figure.add_subplot()
-    panels.plane(axes, scene, PATH_OPACITY)
+def _pictures(
+    figure: Figure, scene: Scene, count: int, progress: Callable[[float], None]
+) -> Iterator[Image.Image]:
+    (axes,) = figure.axes
     clock = axes.text(0.02, 0.98, "", transform=axes.transAxes, va="top", animated=True)
     comets = [axes.add_line(_comet(body)) for body in scene.bodies]
     canvas: Any = figure.canvas
-    canvas.draw()
+    with laid_out(figure):
+        canvas.draw()
     background = canvas.copy_from_bbox(figure.bbox)
 
     direction = 1 if scene.t[0] <= scene.t[-1] else -1
@@ -93,10 +107,10 @@ def _comet(body: Body) -> Line2D:
         [],
         [],
         color=body.colour,
-        linewidth=panels.MULTIPLE_LINE_WIDTH,
+        linewidth=marks.points(panels.MULTIPLE_LINE_WIDTH),
         marker="o",
         markevery=[-1],
-        markersize=MULTIPLE_DISC_SIZE if body.multiplicity > 1 else DISC_SIZE,
+        markersize=marks.points(MULTIPLE_DISC_SIZE if body.multiplicity > 1 else DISC_SIZE),
         markeredgecolor="black",
         animated=True,
     )

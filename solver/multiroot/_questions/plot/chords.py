@@ -17,7 +17,7 @@ TOLERANCE = 5e-4
 # largest position, their errors could show, so no panel zooms in further.
 LEAST_EXTENT = 1e-9
 
-# The velocity at one end may be huge and brief, so an interval is split in stages.
+# A bend may be sharp and brief, so an interval is split in stages.
 MAX_PIECES = 32
 
 
@@ -27,17 +27,27 @@ def extents(x: Complexes) -> Floats:
     return np.maximum(sides, LEAST_EXTENT * np.abs(x).max() or 1.0)
 
 
-def splits(shares: Floats, x: Complexes, xdot: Complexes, length: float) -> Floats:
-    """New times between `shares` of a span of `length`, in the same measure.
+def side_of(x: Complexes) -> float:
+    """The side of the least square that holds all the paths."""
+    return float(max(np.ptp(x.real), np.ptp(x.imag), extents(x).max()))
+
+
+def splits(shares: Floats, x: Complexes) -> Floats:
+    """New times between `shares` of a span, in the same measure.
 
     Over a time h, a parabola with the velocity v at one end strays |h v - dx| / 4 from its chord
-    dx. Cutting it into k pieces divides that by k^2.
+    dx. Cutting it into k pieces divides that by k^2. The velocities come from the neighbouring
+    rows, since the true ones are infinite at a collision.
     """
+    if len(shares) < 3:
+        return np.empty(0)
     widths = np.diff(shares)
     with np.errstate(all="ignore"):  # near the ends of the range of doubles; see `fmin` below
-        chords, durations = np.diff(x, axis=0), length * widths[:, None]
+        scaled = x / extents(x)
+        xdot = np.gradient(scaled, shares, axis=0, edge_order=2)
+        chords, durations = np.diff(scaled, axis=0), widths[:, None]
         strays = np.maximum(*(abs(durations * v - chords) for v in (xdot[:-1], xdot[1:]))) / 4
-        excess = (strays / extents(x)).max(axis=1) / TOLERANCE
+        excess = strays.max(axis=1) / TOLERANCE
     # Aiming at half the tolerance spares most further rounds, each of which tracks the span anew.
     pieces = np.where(excess <= 1, 1, np.ceil(np.fmin(np.sqrt(2 * excess), MAX_PIECES)))[:, None]
     cuts = np.arange(1, MAX_PIECES)

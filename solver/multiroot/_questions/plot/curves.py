@@ -1,8 +1,8 @@
 """Rows of the solution, placed so that straight lines between them look like the true curves.
 
-The problem's own grid plays no part. Each interval is split until the velocities at its ends say
-that the curve stays within a fraction of a pixel of the chord. The times of the tracker's mesh are
-added, because a brief close pass need not show in the velocities on either side of it.
+The problem's own grid plays no part. Each interval is split until the rows round it say that the
+curve stays within a fraction of a pixel of the chord. The times of the tracker's mesh and of the
+collisions are added, because a brief close pass need not show in the rows on either side of it.
 """
 
 from __future__ import annotations
@@ -17,15 +17,16 @@ import numpy as np
 
 from multiroot._arithmetic.arrays import Floats
 from multiroot._base.errors import CollisionError, IncompleteError, InputError, SingularityError
+from multiroot._base.solution import Approach, Report
 from multiroot._problem.expressions.constants import fraction
 from multiroot._problem.problem import Problem, resolved
-from multiroot._questions.plot.chords import Complexes, splits
+from multiroot._questions.plot.chords import Complexes, extents, splits
 from multiroot._rows.stream import Stream
 
 Solver = Callable[[list[Fraction]], Stream]
 
 FIRST_ROWS = 1025
-MAX_ROUNDS = 8
+MAX_ROUNDS = 10
 
 # A circle takes 50 to 100 chords, so this draws a thousand turns, more than a panel can show
 # apart. A longer motion is drawn as dots.
@@ -43,6 +44,21 @@ MAX_MESH_STEPS = 10**7
 COLLISION_MARGIN = 1e-9
 POLE_MARGIN = 1e-2
 
+# At the nearest double to a collision's time, its bodies are within this part of their paths.
+TOGETHER = 0.1
+
+
+class Meeting(NamedTuple):
+    """The `bodies` collide at `place`, or miss each other there by `distance`.
+
+    A distance that is not `settled` is only a bound from above.
+    """
+
+    bodies: tuple[int, ...]
+    place: complex
+    distance: float | None = None
+    settled: bool = True
+
 
 class Curves(NamedTuple):
     """What a figure shows, in order from the problem's start to its stop.
@@ -53,6 +69,8 @@ class Curves(NamedTuple):
         x: One row per time, one column per body.
         joined: Whether neighbouring rows are close enough to be joined by lines.
         error: Why the rows cover only part of the span, if they do.
+        collisions: Those that are passed, and any that ends the rows.
+        closest: The closest approach since the initial time.
     """
 
     origin: Fraction
@@ -60,6 +78,8 @@ class Curves(NamedTuple):
     x: Complexes
     joined: bool
     error: IncompleteError | None
+    collisions: list[Meeting]
+    closest: Approach | None
 
 
 class _Rows(NamedTuple):
@@ -67,12 +87,11 @@ class _Rows(NamedTuple):
 
     shares: Floats
     x: Complexes
-    xdot: Complexes
     error: IncompleteError | None = None
 
 
 def sample(problem: Problem, solver: Solver) -> Curves:
-    """The curves of `problem`. `solver` streams its rows, with velocities, at the given times.
+    """The curves of `problem`. `solver` streams its rows at the given times.
 
     Raises:
         IncompleteError: No part of the span can be reached.
@@ -90,7 +109,11 @@ def sample(problem: Problem, solver: Solver) -> Curves:
     x = np.concatenate([leg.x for leg in legs])[order]
     step = 1 if grid.start <= grid.last else -1
     error = next((leg.error for leg in reversed(legs) if leg.error), None)
-    return Curves(origin, elapsed[::step], x[::step], all(leg.joined for leg in legs), error)
+    joined = all(leg.joined for leg in legs)
+    collisions = [meeting for leg in legs for meeting in leg.collisions]
+    approaches = filter(None, (leg.closest for leg in legs))
+    closest = min(approaches, key=lambda approach: approach.distance, default=None)
+    return Curves(origin, elapsed[::step], x[::step], joined, error, collisions, closest)
 
 
 def _leg(origin: Fraction, length: Fraction, solver: Solver) -> Curves:
@@ -109,19 +132,48 @@ def _leg(origin: Fraction, length: Fraction, solver: Solver) -> Curves:
     elif error and len(rows.shares) == 1:
         raise error
 
+    report = stream.report()
+    passed = _passed(report, origin, length, rows.shares)
     meshed, joined = not length, True
     for _ in range(MAX_ROUNDS):
-        new = splits(rows.shares, rows.x, rows.xdot, float(length))
+        new = splits(rows.shares, rows.x)
         if len(new) + len(rows.shares) > MAX_ROWS:
             joined = False
             break
         if not meshed and len(new) < SETTLED_GROWTH * len(rows.shares):
-            new, meshed = np.append(new, _mesh(stream, origin, length, rows.shares)), True
+            mesh = _mesh(stream, report, origin, length, rows.shares)
+            new, meshed = np.concatenate([new, mesh, [share for share, _ in passed]]), True
         new = np.setdiff1d(new, rows.shares)
         if not len(new):
             break
         rows = _merged(rows, solve(new)[0])
-    return Curves(origin, rows.shares * float(length), rows.x, joined, error or rows.error)
+    ending = [(1.0, error.bodies)] if isinstance(error, CollisionError) else []
+    collisions = _placed(passed * joined + ending, rows)
+    elapsed, closest = rows.shares * float(length), report.closest_approach
+    return Curves(origin, elapsed, rows.x, joined, error or rows.error, collisions, closest)
+
+
+def _passed(
+    report: Report, origin: Fraction, length: Fraction, shares: Floats
+) -> list[tuple[float, tuple[int, ...]]]:
+    """The share and the bodies of each collision that is passed within `shares`."""
+    found = (
+        ((float(collision.time) - float(origin)) / float(length or 1), collision.bodies)
+        for collision in report.collisions
+    )
+    return [(share, bodies) for share, bodies in found if 0 <= share <= shares[-1]][:MAX_ROWS]
+
+
+def _placed(collisions: list[tuple[float, tuple[int, ...]]], rows: _Rows) -> list[Meeting]:
+    """Where the bodies meet. A collision in an earlier generation has no place among them."""
+    meetings, sizes = [], extents(rows.x)
+    for share, bodies in collisions:
+        columns = [body - 1 for body in bodies]
+        if columns and max(columns) < len(sizes):
+            x = rows.x[min(int(np.searchsorted(rows.shares, share)), len(rows.x) - 1), columns]
+            if np.abs(x - x.mean()).max() <= TOGETHER * sizes[columns].max():
+                meetings.append(Meeting(bodies, complex(x.mean())))
+    return meetings
 
 
 def _uneven_shares() -> Floats:
@@ -131,9 +183,11 @@ def _uneven_shares() -> Floats:
     return np.concatenate([[0], (inner + nudge) / (FIRST_ROWS - 1), [1]])
 
 
-def _mesh(stream: Stream, origin: Fraction, length: Fraction, shares: Floats) -> Floats:
+def _mesh(
+    stream: Stream, report: Report, origin: Fraction, length: Fraction, shares: Floats
+) -> Floats:
     """The tracker's times within `shares`, thinned to at most as many; they stay as crowded."""
-    if stream.report().steps > MAX_MESH_STEPS:
+    if report.steps > MAX_MESH_STEPS:
         return np.empty(0)
     mesh = (stream.step_times() - float(origin)) / float(length)
     mesh = mesh[(mesh > 0) & (mesh < shares[-1])]
@@ -144,17 +198,15 @@ def _mesh(stream: Stream, origin: Fraction, length: Fraction, shares: Floats) ->
 def _collect(stream: Stream, shares: Floats) -> _Rows:
     """As many rows as `stream` gives. If it gives none, its error is raised."""
     x: list[Complexes] = []
-    xdot: list[Complexes] = []
     error = None
     try:
         for chunk in stream:
             x.append(chunk.x)
-            xdot.append(np.asarray(chunk.xdot))
     except IncompleteError as stop:
         if not any(map(len, x)):
             raise
         error = stop
-    return _Rows(shares[: sum(map(len, x))], np.concatenate(x), np.concatenate(xdot), error)
+    return _Rows(shares[: sum(map(len, x))], np.concatenate(x), error)
 
 
 def _reach(error: SingularityError, origin: Fraction, length: Fraction) -> Fraction:
@@ -172,5 +224,5 @@ def _merged(old: _Rows, new: _Rows) -> _Rows:
     order = np.argsort(shares)
     if new.error:
         order = order[shares[order] <= new.shares[-1]]
-    x, xdot = np.concatenate([old.x, new.x]), np.concatenate([old.xdot, new.xdot])
-    return _Rows(shares[order], x[order], xdot[order], new.error or old.error)
+    x = np.concatenate([old.x, new.x])
+    return _Rows(shares[order], x[order], new.error or old.error)

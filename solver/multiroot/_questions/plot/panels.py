@@ -11,15 +11,15 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
 
+from multiroot._questions.plot import marks, strokes
+from multiroot._questions.plot.chords import side_of
 from multiroot._questions.plot.scene import COLOURS, Body, Scene
 
-# Widths and sizes are in points.
+# Widths are in points, beside lettering of 10 points.
 LINE_WIDTH = 1.3
 MULTIPLE_LINE_WIDTH = 2.2
-SQUARE_SIZE = 6
-RING_SIZE = 13
 
 # The empty border of a plane, as a part of its side.
 BORDER = 0.07
@@ -31,12 +31,17 @@ FLAT_DISTANCE = 50
 # The slices of time in which the paths in one plane are laid over each other.
 LAYERS = 120
 
+# The room for a tick's label, and for an entry of the legend, in points beside lettering of 10.
+TICK_ROOM = 36
+ENTRY_ROOM = 52
+MULTIPLE_ENTRY_ROOM = 135
+
 
 def against_time(axes: Axes, scene: Scene, body: Body) -> None:
     """The real part, solid, and the imaginary part, dashed."""
     real, imaginary = _stroke(scene, body.colour), _stroke(scene, "0.25")
     if scene.joined:
-        imaginary |= {"linestyle": "--", "linewidth": 1.0}
+        imaginary |= {"linestyle": "--", "linewidth": marks.points(1)}
     x, name = body.x, body.symbol
     if body.moves and abs(x[0].real - x[0].imag) > FLAT_DISTANCE * body.extent:
         x, name = x - x[0], f"({name} \N{MINUS SIGN} start)"
@@ -57,31 +62,42 @@ def against_time(axes: Axes, scene: Scene, body: Body) -> None:
     _rule(axes)
 
 
-def path(axes: Axes, scene: Scene, body: Body) -> None:
-    """One body in the complex plane, with a square at its start."""
-    axes.plot(body.x.real, body.x.imag, **_stroke(scene, body.colour))
-    _mark_ends(axes, scene, body)
-    _frame(axes, [body], body.symbol + scene.unit, ticks=3)
+def path(axes: Axes, scene: Scene, body: Body, side: float) -> None:
+    """One body in a plane that is about `side` points across, with a square at its start."""
+    span = _frame(axes, [body], body.symbol + scene.unit, (side, side))
+    width = _width(body, LINE_WIDTH, side / span)
+    axes.plot(body.x.real, body.x.imag, **_stroke(scene, body.colour, width))
+    marks.start(axes, body)
+    marks.directions(axes, scene, [body], span)
+    marks.meetings(axes, scene, [body])
 
 
-def plane(axes: Axes, scene: Scene, opacity: float = 1) -> None:
-    """All the bodies. Multiple ones are drawn heavier, and have a ring round their start."""
+def plane(axes: Axes, scene: Scene, room: tuple[float, float], opacity: float = 1) -> None:
+    """All the bodies, in about `room` points. Faint paths, for an animation, have no arrows.
+
+    A multiple body has a ring round its start, and a heavier line if its path can bear one.
+    """
+    span = _frame(axes, scene.bodies, "$x$" + scene.unit, room)
+    widths = {
+        body.number: _width(
+            body, MULTIPLE_LINE_WIDTH if body.multiplicity > 1 else LINE_WIDTH, min(room) / span
+        )
+        for body in scene.bodies
+    }
     if scene.joined:
-        axes.add_collection(_layered_paths(scene, opacity))
+        axes.add_collection(_layered_paths(scene, widths, opacity))
     for body in scene.bodies:
         if not scene.joined:
             axes.plot(body.x.real, body.x.imag, alpha=opacity, **_stroke(scene, body.colour))
-        _mark_ends(axes, scene, body)
-        start = body.x[0].real, body.x[0].imag
-        if body.multiplicity > 1:
-            axes.plot(*start, "ko", markersize=RING_SIZE, fillstyle="none", zorder=4)
-        name = axes.annotate(body.symbol, start, (7, 7), textcoords="offset points", zorder=5)
-        name.set_path_effects([withStroke(linewidth=3, foreground="white")])
-    _frame(axes, scene.bodies, "$x$" + scene.unit, ticks=6)
-    _legend(axes, scene)
+        marks.start(axes, body)
+    marks.names(axes, scene.bodies)
+    if opacity == 1:
+        marks.directions(axes, scene, scene.bodies, span)
+    marks.meetings(axes, scene, scene.bodies)
+    _legend(axes, scene, widths, room[0])
 
 
-def _layered_paths(scene: Scene, opacity: float) -> LineCollection:
+def _layered_paths(scene: Scene, widths: dict[int, float], opacity: float) -> LineCollection:
     """The paths in slices of time, the earliest on top.
 
     Bodies that exchange places share one path. This way each colours the part that it runs first.
@@ -95,25 +111,30 @@ def _layered_paths(scene: Scene, opacity: float) -> LineCollection:
         [np.column_stack([body.x[rows].real, body.x[rows].imag]) for rows, body in pieces],
         # Blended with white, since a translucent path would darken wherever it is run again.
         colors=[1 - opacity * (1 - np.array(to_rgb(body.colour))) for _, body in pieces],
-        linewidths=[_width(body) for _, body in pieces],
+        linewidths=[marks.points(widths[body.number]) for _, body in pieces],
         capstyle="round",
     )
 
 
-def _frame(axes: Axes, bodies: Sequence[Body], name: str, ticks: int) -> None:
-    """Equal axes round the paths of `bodies`."""
-    x = np.concatenate([body.x for body in bodies])
-    side = max(np.ptp(x.real), np.ptp(x.imag), *(body.extent for body in bodies))
-    reach = (0.5 + BORDER) * side * np.array([-1, 1])
+def _frame(axes: Axes, bodies: Sequence[Body], name: str, room: tuple[float, float]) -> float:
+    """Equal axes round the paths of `bodies`, shaped like `room`. Gives their shorter range."""
+    x = np.column_stack([body.x for body in bodies])
+    shape = np.array(room) / min(room)
+    least = max(np.ptp(x.real) / shape[0], np.ptp(x.imag) / shape[1], side_of(x) / shape.max())
+    span = float((1 + 2 * BORDER) * least)
+    reach = span * np.array([-0.5, 0.5])
     axes.set(
-        xlim=(x.real.min() + x.real.max()) / 2 + reach,
-        ylim=(x.imag.min() + x.imag.max()) / 2 + reach,
+        xlim=(x.real.min() + x.real.max()) / 2 + shape[0] * reach,
+        ylim=(x.imag.min() + x.imag.max()) / 2 + shape[1] * reach,
         xlabel=f"Re {name}",
         ylabel=f"Im {name}",
         aspect="equal",
     )
-    axes.locator_params(nbins=ticks, min_n_ticks=2, steps=[1, 2, 3, 5, 10])
+    for axis, side in zip((axes.xaxis, axes.yaxis), room, strict=True):
+        ticks = int(np.clip(side / marks.points(TICK_ROOM), 3, 6))
+        axis.set_major_locator(MaxNLocator(ticks, min_n_ticks=2, steps=[1, 2, 3, 5, 10]))
     _rule(axes)
+    return span
 
 
 def _rule(axes: Axes) -> None:
@@ -123,48 +144,40 @@ def _rule(axes: Axes) -> None:
     axes.ticklabel_format(scilimits=(-3, 4))
 
 
-def _mark_ends(axes: Axes, scene: Scene, body: Body) -> None:
-    start, end = body.x[0], body.x[scene.last]
-    axes.plot(start.real, start.imag, zorder=3, **_square(body))
-    if body.collides:
-        axes.plot(end.real, end.imag, marker="x", markersize=9, color="black", zorder=4)
-
-
-def _legend(axes: Axes, scene: Scene) -> None:
+def _legend(axes: Axes, scene: Scene, widths: dict[int, float], room: float) -> None:
     """Once the colours repeat, the names at the starts must do, and only multiples are listed."""
     repeated = len({body.colour for body in scene.bodies}) < len(scene.bodies)
     listed = [body for body in scene.bodies if body.multiplicity > 1 or not repeated]
-    if 0 < len(listed) <= len(COLOURS):
-        axes.legend(
-            [Line2D([], [], linewidth=_width(body), **_square(body)) for body in listed],
-            [body.label for body in listed],
-            loc="lower center",
-            bbox_to_anchor=(0.5, 1),
-            ncols=3 if sum(body.multiplicity > 1 for body in listed) > 1 else 5,
-            frameon=False,
-            columnspacing=1.2,
-        )
+    if not 0 < len(listed) <= len(COLOURS):
+        return
+    needs = [MULTIPLE_ENTRY_ROOM if body.multiplicity > 1 else ENTRY_ROOM for body in listed]
+    fitting = np.cumsum(sorted(needs, reverse=True)) * marks.points(1) <= room + ENTRY_ROOM
+    axes.legend(
+        [
+            Line2D([], [], linewidth=marks.points(widths[body.number]), **marks.square(body))
+            for body in listed
+        ],
+        [body.label for body in listed],
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=max(1, int(fitting.sum())),
+        frameon=False,
+        borderaxespad=0.1,
+        columnspacing=1.2,
+        handletextpad=0.5,
+    )
 
 
-def _width(body: Body) -> float:
-    return MULTIPLE_LINE_WIDTH if body.multiplicity > 1 else LINE_WIDTH
+def _width(body: Body, widest: float, magnification: float) -> float:
+    """The width of the line for a path that is drawn at `magnification` points to the unit."""
+    return strokes.line_width((body.x - body.x[0]) * (magnification / marks.points(1)), widest)
 
 
-def _square(body: Body) -> dict[str, Any]:
-    return {
-        "marker": "s",
-        "markersize": SQUARE_SIZE,
-        "color": body.colour,
-        "markeredgecolor": "black",
-        "markeredgewidth": 0.8,
-    }
-
-
-def _stroke(scene: Scene, colour: str) -> dict[str, Any]:
+def _stroke(scene: Scene, colour: str, width: float = LINE_WIDTH) -> dict[str, Any]:
     if len(scene.t) == 1:
         return {"color": colour, "linestyle": "none", "marker": "o"}
     if scene.joined:
-        return {"color": colour, "linestyle": "-", "linewidth": LINE_WIDTH}
+        return {"color": colour, "linestyle": "-", "linewidth": marks.points(width)}
     # As vectors, so many dots would take megabytes of SVG or PDF.
     dots = {"marker": "o", "markersize": 0.8, "markeredgewidth": 0, "rasterized": True}
     return {"color": colour, "linestyle": "none", **dots}

@@ -10,10 +10,9 @@ import numpy as np
 
 from multiroot._arithmetic.arrays import Floats
 from multiroot._base.errors import CollisionError, SingularityError
-from multiroot._base.messages import blanked
 from multiroot._problem.problem import Problem
 from multiroot._questions.plot.chords import Complexes, extents
-from multiroot._questions.plot.curves import Curves
+from multiroot._questions.plot.curves import Curves, Meeting
 
 # Okabe and Ito's palette, which stays distinct with each common kind of colour blindness. Its
 # yellow is left out, as it is too pale for a line on white.
@@ -35,7 +34,6 @@ class Body(NamedTuple):
     multiplicity: int
     x: Complexes
     extent: float
-    collides: bool
 
     @property
     def moves(self) -> bool:
@@ -66,22 +64,22 @@ class Scene(NamedTuple):
         unit: What follows the name of a position in a label: "", or a division by its unit.
         bodies: The bodies to draw.
         joined: Whether to draw lines or dots.
-        last: The index of the row at which a singularity ends the curves: 0 or -1.
+        meetings: The collisions and the near misses, with their places in the units of the axes.
     """
 
-    title: str
+    title: str | None
     note: str
     t: Floats
     time_label: str
     unit: str
     bodies: tuple[Body, ...]
     joined: bool
-    last: int
+    meetings: list[Meeting]
 
 
-def stage(problem: Problem, curves: Curves, numbers: Sequence[int]) -> Scene:
+def stage(problem: Problem, curves: Curves, misses: list[Meeting], numbers: Sequence[int]) -> Scene:
     """The scene that shows the bodies `numbers`, counted from 1."""
-    origin, error = float(curves.origin), curves.error
+    origin = float(curves.origin)
     if 0 < np.ptp(curves.elapsed) < LEAST_RELATIVE_SPAN * abs(origin):
         t, time_unit = _in_unit(curves.elapsed)
         sign = "+" if origin < 0 else "\N{MINUS SIGN}"
@@ -91,18 +89,15 @@ def stage(problem: Problem, curves: Curves, numbers: Sequence[int]) -> Scene:
         t, time_unit = _in_unit(origin + curves.elapsed)
         time_label = "$t$" + time_unit
 
-    x, unit = _in_unit(curves.x)
+    meetings = curves.collisions + misses
+    values, unit = _in_unit(np.append(curves.x, [meeting.place for meeting in meetings]))
+    x, places = values[: curves.x.size].reshape(curves.x.shape), values[curves.x.size :].tolist()
+    meetings = [old._replace(place=place) for old, place in zip(meetings, places, strict=True)]
     sizes = extents(x)
-    colliding = error.bodies if isinstance(error, CollisionError) else ()
     bodies = tuple(
-        Body(n, problem.multiplicities[n - 1], x[:, n - 1], sizes[n - 1], n in colliding)
-        for n in numbers
+        Body(n, problem.multiplicities[n - 1], x[:, n - 1], sizes[n - 1]) for n in numbers
     )
-    last = -1
-    if isinstance(error, SingularityError):
-        last = -int(np.argmin(abs(origin + curves.elapsed[[0, -1]] - error.time)))
-    title = blanked(problem.title or "")
-    return Scene(title, _note(curves), t, time_label, unit, bodies, curves.joined, last)
+    return Scene(problem.title, _note(curves), t, time_label, unit, bodies, curves.joined, meetings)
 
 
 def _shortest(value: float) -> str:
@@ -121,10 +116,12 @@ def _in_unit(values: Any) -> tuple[Any, str]:
 
 def _note(curves: Curves) -> str:
     notes = []
+    if len(curves.collisions) > isinstance(curves.error, CollisionError):
+        notes.append("Crosses mark collisions.")
     if isinstance(curves.error, CollisionError):
-        notes.append(f"A collision at t = {curves.error.time:.10g} ends the motion.")
+        notes.append(f"A collision at t = {float(curves.error.time):.10g} ends the motion.")
     elif isinstance(curves.error, SingularityError):
-        notes.append(f"A singularity at t = {curves.error.time:.10g} ends the motion.")
+        notes.append(f"A singularity at t = {float(curves.error.time):.10g} ends the motion.")
     elif curves.error:
         notes.append("The rest of the span is past the limits on precision and work.")
     if not curves.joined:

@@ -73,7 +73,7 @@ def by_name(header: list[str], bodies: int, row: str) -> Columns:
         whole: [name for name in wanted(bodies, whole) if key(name) not in meanings]
         for whole in (False, True)
     }
-    whole = bool(missing[False]) and "x1" in meanings and not missing[True][1:]
+    whole = bool(missing[False]) and "x1" in meanings and "x1re" not in meanings
     if missing[whole]:
         raise InputError(f"{row} has no column {missing[whole][0]}. {advice(bodies)}")
     places = []
@@ -88,8 +88,8 @@ def by_name(header: list[str], bodies: int, row: str) -> Columns:
 def are_placeholders(header: list[str]) -> bool:
     """Whether the names say nothing, but perhaps that the first column is the time."""
     names = [meaning(name) for name in header]
-    names = names[names[:1] == ["t"] :]
-    return bool(names) and all(map(_PLACEHOLDER.fullmatch, names))
+    others = names[names[:1] == ["t"] :]
+    return bool(others) and names[:2] != ["t", "x1"] and all(map(_PLACEHOLDER.fullmatch, others))
 
 
 def by_number(width: int, bodies: int, has_complex_cells: bool, row: str) -> Columns:

@@ -70,9 +70,13 @@ def split(lines: Iterable[str], delimiter: str, first: int) -> Iterator[tuple[in
 
 def _named(lines: list[str], header: _Line, bodies: int) -> Layout:
     columns = heads.by_name(header.cells, bodies, f"line {header.number}")
-    delimiter, remarks = header.delimiter, []
+    delimiter, skipped, remarks = header.delimiter, header.number, []
+    for below in _sample(lines, skipped, delimiter)[:1]:
+        if len(below.cells) == columns.width and all(map(_is_unit, below.cells)):
+            skipped = below.number
+            remarks.append(f"line {skipped} is taken for units, and skipped")
     for candidate in dict.fromkeys([header.delimiter, *DELIMITERS]):
-        sample = _sample(lines, header.number, candidate)
+        sample = _sample(lines, skipped, candidate)
         if _have_row_names(sample, columns.width, lines):
             delimiter, columns = candidate, columns.shifted()
             remarks.append("the first cell of each row is its name")
@@ -83,7 +87,7 @@ def _named(lines: list[str], header: _Line, bodies: int) -> Layout:
             break
     reading = [_table(delimiter), *remarks, heads.described(columns, header.cells)]
     keys = list(map(heads.key, header.cells))
-    return Layout(header.number, delimiter, columns, keys, True, "; ".join(reading))
+    return Layout(skipped, delimiter, columns, keys, True, "; ".join(reading))
 
 
 def _unnamed(lines: list[str], bodies: int) -> Layout:
@@ -178,6 +182,10 @@ def _have_row_names(sample: list[_Line], width: int, lines: list[str]) -> bool:
     counts = [list(map(str, range(start, start + len(names)))) for start in (0, 1)]
     quoted = re.match(r' *"[^"]*"[^"]', lines[sample[0].number - 1])
     return bool(quoted) or (len(names) > 1 and names in counts) or not any(map(is_number, names))
+
+
+def _is_unit(cell: str) -> bool:
+    return not (is_number(cell) or re.search(r"\d\d|^\W?\d(?!/)|#|^n/?a$", cell, re.IGNORECASE))
 
 
 def _fits(cells: list[str], columns: Columns, least: int) -> bool:
