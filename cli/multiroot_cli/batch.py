@@ -14,12 +14,14 @@ from multiroot_cli._batch import summary
 from multiroot_cli._batch.directory import RECORDS
 from multiroot_cli._batch.runner import Runner
 from multiroot_cli._batch.sources import read_sources
+from multiroot_cli._executors import executor_options, open_executor
 from multiroot_cli._files import replacing
 from multiroot_cli._options import changes, complete_problem, override_options
 from multiroot_cli._progress import progress_bar
-from multiroot_cli._sweeping import executor_options, open_executor, refuse_set_and_varied
 from multiroot_cli._trajectory import checked_request, trajectory_options
 from multiroot_cli._values import positive_count, split_assignments, split_list, value_or_list
+
+_VARIABLE_KEYS = ("m1", "t0", "N", "generations", "collisions")
 
 
 class _TypedList(list[str]):
@@ -59,8 +61,8 @@ def _shard(text: str) -> tuple[int, int]:
     metavar="NAME=VALUES",
     multiple=True,
     callback=_vary,
-    help="Vary a parameter, m1 or an initial value (x2, xdot1) over V1,V2,... or FROM:TO:COUNT. "
-    "Several give their product.",
+    help="Vary a parameter, m1, N or an initial value (x2, xdot1) over V1,V2,... or "
+    "FROM:TO:COUNT. Several give their product.",
 )
 @click.option(
     "--out-dir",
@@ -107,7 +109,9 @@ def command(
         option = "--resume" if resume else "--format"
         raise click.UsageError(f"{option} concerns the files of the runs. Add --out-dir.")
     request = checked_request(format or "csv", options)
-    refuse_set_and_varied(vary)
+    fixed = {*changes().get("parameters", ()), *(changes().keys() & _VARIABLE_KEYS)}
+    if both := [name for name in vary if name in fixed]:
+        raise click.UsageError(f"{both[0]} is both set and varied. Give it once.")
     sweep = multiroot.Sweep(read_sources(sources, changes()), vary, shard=shard)
     if out_dir:
         (out_dir / RECORDS).mkdir(parents=True, exist_ok=True)

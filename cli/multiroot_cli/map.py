@@ -11,19 +11,19 @@ from typing import Any
 import click
 
 import multiroot
+from multiroot_cli._executors import (
+    executor_options,
+    open_executor,
+)
 from multiroot_cli._figure_options import figure_notes, figure_options
 from multiroot_cli._files import refuse_overwriting, replacing
 from multiroot_cli._options import limit_options, problem_options
 from multiroot_cli._progress import progress_bar
-from multiroot_cli._sweeping import (
-    executor_options,
-    open_executor,
-    refuse_set_and_varied,
-)
 from multiroot_cli._values import positive_count, split_assignments
 
 _FIGURES = ("png", "svg", "pdf")
-_FORMATS = ("csv", "npz", *_FIGURES)
+_TABLES = ("npz", "csv")
+_FORMATS = (*_TABLES, *_FIGURES)
 
 
 def _grid(text: str) -> tuple[int, int]:
@@ -87,24 +87,20 @@ def command(
       multiroot map example-3.2.1 --vary x2=-60-60i:60+60i --grid 200 -o map.png -o map.csv
       multiroot map example-3.1.1 --vary x2=-60:-20 --vary xdot2=0:40 --grid 40x20
     """
-    refuse_set_and_varied(vary)
     paths = _by_format(outputs or ("-",), format)
     page = {name: options.pop(name) for name in ("size", "dpi", "title")}
     if paths.keys() & _FIGURES:
         multiroot.PeriodMap.check_plot(**page)
     elif given := [name for name, value in page.items() if value is not None]:
         raise click.UsageError(f"--{given[0]} concerns a figure. Add one, as in -o map.png.")
-    with ExitStack() as figures:
+    with open_executor(jobs, scheduler, grid[0] * grid[1]) as executor, ExitStack() as figures:
         # All are opened first, so that none proves unwritable after hours of work. The data is
         # completed first, so that a figure that cannot be drawn does not cost it.
         files = {f: figures.enter_context(replacing(paths[f])) for f in _FIGURES if f in paths}
         with ExitStack() as data:
-            tables = {f: data.enter_context(replacing(paths[f])) for f in paths if f not in files}
+            tables = {f: data.enter_context(replacing(paths[f])) for f in _TABLES if f in paths}
             csv = tables.get("csv")
-            with (
-                open_executor(jobs, scheduler, grid[0] * grid[1]) as executor,
-                progress_bar("Mapping", wanted=not (csv and csv.isatty())) as progress,
-            ):
+            with progress_bar("Mapping", wanted=not (csv and csv.isatty())) as progress:
                 found = multiroot.period_map(
                     problem, vary, grid, executor, csv=csv, progress=progress, **options
                 )

@@ -39,6 +39,16 @@ def test_two_ranges_name_their_own_columns():
     ]
 
 
+def test_a_parameter_may_be_set_for_the_start_and_varied_too():
+    flags = "--model y'=i*pi*period*y --m1 0 --x 1 --set period=5 --jobs 1"
+    result = run("map", *flags.split(), "--vary", "period=1:2", "--vary", "x1=1:1", "--grid", "2x1")
+    rows = table(result.stdout)
+    assert [(row["period (varied)"], row["period"]) for row in rows] == [
+        ("1.0", "2.0"),
+        ("2.0", "1.0"),
+    ]
+
+
 def test_one_computation_gives_data_and_figures():
     outputs = [word for suffix in ("csv", "npz", "png", "svg") for word in ("-o", f"m.{suffix}")]
     page = ("--size", "3.4x2.5", "--dpi", 200, "--title", "Mine")
@@ -83,7 +93,6 @@ def test_rows_come_at_once_and_a_closed_pipe_ends_the_map():
         ("-o absent/m.png", "no directory"),
         ("-o m.png --dpi 5", "dpi"),
         ("--dpi 300", "concerns a figure"),
-        ("--vary m1=0:1 --m1 2", "both set and varied"),
         ("--vary x1=0:1 --vary m1=0:1", "once or twice"),
     ],
 )

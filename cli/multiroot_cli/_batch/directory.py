@@ -12,7 +12,6 @@ from pathlib import Path
 import multiroot
 from multiroot_cli._batch.sources import Source
 from multiroot_cli._batch.summary import Outcome
-from multiroot_cli._files import replacing
 from multiroot_cli._options import GRID_KEYS
 
 RECORDS = ".multiroot"
@@ -58,8 +57,8 @@ def remember(trajectory: Path, inputs: str, outcome: Outcome) -> None:
         "sha256": _digest(trajectory) if outcome.file else None,
         "outcome": outcome._asdict(),
     }
-    with replacing(_record_path(trajectory)) as file:
-        file.write(json.dumps(record).encode())
+    # It needs no draft: half a record is no JSON, so its run would only be done again.
+    _record_path(trajectory).write_bytes(json.dumps(record).encode())
 
 
 def recall(trajectory: Path, inputs: str) -> Outcome | None:

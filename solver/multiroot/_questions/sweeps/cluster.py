@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
+from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from multiroot._base.errors import InputError
 from multiroot._base.extras import require
 from multiroot._base.messages import blanked, quoted
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 # A scheduler that was started with the job may need a moment. A wrong address should not take long.
 CONNECT_SECONDS = 10
@@ -26,6 +24,7 @@ def cluster(scheduler: str | os.PathLike[str]) -> Iterator[Executor]:
 
     Raises:
         InputError: The scheduler does not answer, or a worker lacks this version of multiroot.
+        ConnectionError: The scheduler goes away meanwhile.
         MissingExtraError: Dask is not installed.
     """
     name = os.fspath(scheduler) if isinstance(scheduler, str | os.PathLike) else ""
@@ -43,8 +42,13 @@ def cluster(scheduler: str | os.PathLike[str]) -> Iterator[Executor]:
             "give the address that `dask scheduler` prints"
         ) from None
     with client:
-        _require_same_version(client)
-        yield client.get_executor(pure=False)
+        try:
+            _require_same_version(client)
+            yield client.get_executor(pure=False)
+        except Exception as error:  # Dask reports a lost scheduler in several ways
+            if client.status == "running" and not isinstance(error, CancelledError):
+                raise
+            raise ConnectionError(f"the scheduler {quoted(name)} has gone") from error
 
 
 def _require_same_version(client: Any) -> None:

@@ -1,23 +1,20 @@
-"""What `batch` and `map` share: what may be varied, and where the work is done."""
+"""What `batch` and `map` share: where their work is done."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import click
 
 import multiroot
-from multiroot_cli._group import Failure
-from multiroot_cli._options import changes, stacked
+from multiroot_cli._options import stacked
 from multiroot_cli._values import positive_count
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
-
-_SETTINGS = ("m1", "t0", "N", "generations", "collisions")
 
 executor_options = stacked(
     click.option(
@@ -35,26 +32,17 @@ executor_options = stacked(
 )
 
 
-def refuse_set_and_varied(names: Iterable[str]) -> None:
-    """Refuse a `--vary` of something that another option fixes."""
-    for name in names:
-        if name in changes().get("parameters", {}) or name in changes().keys() & _SETTINGS:
-            raise click.UsageError(f"{name} is both set and varied. Give it once.")
-
-
 @contextmanager
 def open_executor(jobs: int | None, scheduler: str | None, tasks: int) -> Iterator[Executor | None]:
     """The executor that the options ask for, or None if this process is enough."""
     if scheduler is not None:
         if jobs:
             raise click.UsageError("--jobs and --scheduler both choose the workers. Give only one.")
-        from concurrent.futures import CancelledError
+        import logging
 
-        try:
-            with multiroot.cluster(scheduler) as executor:
-                yield executor
-        except CancelledError:
-            raise Failure(f"the connection to the scheduler {scheduler} was lost") from None
+        logging.getLogger("distributed.client").disabled = True  # it logs tracebacks of failures
+        with multiroot.cluster(scheduler) as executor:
+            yield executor
     elif (count := min(jobs or _available_cores(), tasks)) > 1:
         from multiroot_cli._workers import Workers
 
