@@ -40,9 +40,12 @@ def open_executor(jobs: int | None, scheduler: str | None, tasks: int) -> Iterat
             raise click.UsageError("--jobs and --scheduler both choose the workers. Give only one.")
         import logging
 
-        logging.getLogger("distributed.client").disabled = True  # it logs tracebacks of failures
-        with multiroot.cluster(scheduler) as executor:
-            yield executor
+        logging.disable(logging.ERROR)  # Dask logs a traceback for each connection that fails
+        try:
+            with multiroot.cluster(scheduler) as executor:
+                yield executor
+        finally:
+            logging.disable(logging.NOTSET)
     elif (count := min(jobs or _available_cores(), tasks)) > 1:
         from multiroot_cli._workers import Workers
 

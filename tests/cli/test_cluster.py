@@ -5,7 +5,9 @@ import math
 import socket
 import subprocess
 import sys
+from concurrent.futures import Future
 from pathlib import Path
+from unittest.mock import MagicMock
 
 import pytest
 
@@ -76,6 +78,19 @@ def test_workers_of_another_version_are_refused(scheduler, monkeypatch):
     monkeypatch.setattr(multiroot, "__version__", "0.0.1")
     result = run("batch", "circle.toml", "--scheduler", scheduler[0], status=2)
     assert "install multiroot 0.0.1 there" in result.stderr
+
+
+def test_a_lost_scheduler_ends_the_wait(monkeypatch):
+    """Dask's own futures stay pending if the scheduler goes while it sends their results."""
+    monkeypatch.setattr(cluster, "WATCH_SECONDS", 0.01)
+    client = MagicMock(status="connecting")
+    client.run.return_value = {}
+    client.__exit__.return_value = False
+    client.get_executor().submit = lambda *_: Future()
+    monkeypatch.setattr("distributed.Client", lambda **_: client)
+    Path("scheduler.json").touch()
+    result = run("batch", "circle.toml", "--scheduler", "scheduler.json", status=2)
+    assert "has gone" in result.stderr
 
 
 def test_a_scheduler_that_does_not_answer_is_refused(monkeypatch):
