@@ -75,6 +75,7 @@ def test_a_list_parameter_varies_in_brackets():
 
 def test_standard_input_and_flags_as_problems():
     assert column(batch("- --vary w=1,2", input=CIRCLE), "status") == ["ok", "ok"]
+    assert batch("-", input="model = ", status=2) == []
     rows = batch("--model y'=i*period*y --m1 0 --x 1,-1 --stop 1 --vary period=1,2")
     assert column(rows, "period (varied)") == ["1", "2"]
 

@@ -33,9 +33,7 @@ def stem(case: multiroot.Case, directory: Path) -> str:
     assert isinstance(source, Source)
     name = origin = source.name
     if source.is_stream:
-        name, origin = "problem", repr(source.data)
-        with suppress(multiroot.InputError):
-            origin = source.replace().to_toml()
+        name, origin = "problem", source.replace().to_toml()
     elif source.path:
         origin = source.path
         with suppress(ValueError):  # on Windows, no relative path leads to another drive

@@ -70,6 +70,9 @@ def read_sources(names: tuple[str, ...], overrides: dict[str, Any]) -> list[Sour
         with suppress(multiroot.InputError):
             load_problem("-" if names else None, overrides)  # advises on how to give a problem
     sources = {name: _read(Source(name, overrides)) for name in dict.fromkeys(names or [""])}
+    for source in sources.values():
+        if source.is_stream:
+            source.replace()  # its runs' files are named by its content, so it must be valid
     return [sources[name] for name in names or [""]]
 
 
