@@ -4,6 +4,7 @@ import ast
 import cmath
 import inspect
 import math
+import pickle
 import re
 import sys
 
@@ -26,11 +27,18 @@ def from_latex(latex):
     text = latex.replace(", \\\\\n", "\n").replace("\\\\\n", "")
     text = re.sub(r"\\(begin|end)\{align\*\}|\\(left|right|quad)|&|\$|with |[,.](?=\n)", "", text)
     text = re.sub(r"\\operatorname\{(\w+)\}", r"\1", text)
+    text = re.sub(r"(?m)^%.*", "", text)
+    text = re.sub(r"\\(d+)ot\{(\w)\}_\{(\d+),\\mathrm\{g\}(\d)\}", _earlier_derivative, text)
+    text = re.sub(r"_\{(\d+),\\mathrm\{g\}(\d)\}", r"\1_g\2", text)
     text = re.sub(r"_\{(\d+)(?:,(\d+))?\}", lambda m: "_".join(filter(None, m.groups())), text)
     text = re.sub(r"\\(d+)ot\{(\w)\}(\d+)", lambda m: m[2] + m[3] + "'" * len(m[1]), text)
     text = text.replace(r"\mathrm{i}", "i").replace(r"\frac", "").replace("}{", ")/(")
     text = text.replace("{", "(").replace("}", ")").replace("\\", "")
     return re.sub(r"(?<=[\w')]) +(?=[\w(])", "*", text)
+
+
+def _earlier_derivative(match):
+    return f"{match[2]}{match[3]}_g{match[4]}" + "'" * len(match[1])
 
 
 def assert_holds(text, problem):
@@ -63,6 +71,16 @@ PROBLEMS = {
     "Newton's identities": multiroot.Problem(
         model="y' = -n*y", x=[1, "2i", -1, "-i", 2, "1+i", 0.5, "i/2"], m1=2
     ),
+    "polynomial": multiroot.Problem(polynomial="t*z^4 - exp(t)*z + 2", t0=1),
+    "generations": multiroot.Problem(
+        model="y'' = i*y' - n*y", x=[1, "2i", -1], xdot=[1, 0, "i"], m1=1, generations=3
+    ),
+    "cancelling": multiroot.Problem(
+        model="y' = i*a*n*y + b*y[n-1]*(N + 1 - n)",
+        parameters={"a": 2, "b": 3},
+        x=[1, "2i", -1, 3],
+        m1=0,
+    ),
     "implicit": multiroot.Problem(
         model=[f"y{j}' = -y{j}" for j in (1, 2, 4, 5)], x=[1, "2i", -1, "-i"], m1=2
     ),
@@ -82,6 +100,47 @@ def test_equal_rates_give_the_papers_short_form():
         "x1'' = x1'*(m1*x1' + 2*x2')/(x1 - x2) + i*r*omega*x1'",
         "x2'' = -(m1 + 1)*x1'*(m1*x1' + 2*x2')/(x1 - x2) + i*r*omega*x2'",
     ]
+
+
+@pytest.mark.parametrize(
+    ("model", "m1", "expected"),
+    [
+        (
+            ["y1' = 2*y1^2", "y2' = y1*y2 + y1^3"],
+            1,
+            ["x1' = -(2*x1 + x2)*(3*x1 + x2)/2", "x2' = -(x1 + x2)*(2*x1 + x2)"],
+        ),
+        # Scaling z multiplies y_n by the n-th power, and shifting it adds (D + 1 - n) y_(n-1).
+        ("y' = i*n*y*exp(t)", 3, [f"x{n}' = i*x{n}*exp(t)" for n in range(1, 6)]),
+        ("y' = (N + 3 - n)*y[n-1]/(1 + t)", 2, [f"x{n}' = -1/(t + 1)" for n in range(1, 4)]),
+    ],
+)
+def test_common_factors_cancel(model, m1, expected):
+    problem = multiroot.Problem(model=model, m1=m1, x=range(1, len(expected) + 1))
+
+    assert multiroot.equations(problem).splitlines() == expected
+
+
+def test_a_law_too_long_to_multiply_out_keeps_its_abbreviations():
+    problem = multiroot.Problem(model="y' = (y1 + y2 + y3 + t)^40", m1=1, x=[0.1, 0.2, 0.3])
+    text = multiroot.equations(problem)
+
+    assert len(text) < 1000
+    assert_holds(text, problem)
+
+
+def test_a_notebook_typesets_the_equations_and_they_stay_a_string():
+    problem = PROBLEMS["example-3.1.2"]
+    text = multiroot.equations(problem)
+    formula = re.fullmatch(
+        r"(?s)\$\$\\begin\{aligned\}(.*)\\end\{aligned\}\$\$", text._repr_latex_()
+    )
+    rows = re.sub(r"( \\\\\n)&\\text\{\w+\} \\\\\n", r",\1", formula[1])
+
+    assert_holds(from_latex(rows), problem)
+    assert isinstance(text, str)
+    assert pickle.loads(pickle.dumps(text)) == text
+    assert multiroot.equations(problem, "python")._repr_latex_() is None
 
 
 @pytest.mark.parametrize("number", ["3.1.1", "3.1.2", "3.1.3", "3.1.4", "3.2.1"])

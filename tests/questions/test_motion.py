@@ -244,6 +244,110 @@ def test_solve_ivp_gives_the_reference_trajectory(source, case):
     assert_close(result.y[:bodies].T, reference[:, 1:].copy().view(complex)[:, :bodies], 1e-7)
 
 
+def integrated(system, stop):
+    """The state at `stop`, for a `RightHandSide` or an exported module."""
+    rhs, span = getattr(system, "rhs", system), (system.t0, stop)
+    return solve_ivp(rhs, span, system.initial_state, "DOP853", rtol=1e-12, atol=1e-12).y[:, -1]
+
+
+each_source = pytest.mark.parametrize("source", [multiroot.right_hand_side, exported])
+
+
+@each_source
+@pytest.mark.parametrize(
+    ("polynomial", "coefficients"),
+    [
+        ("z^6 + 60*t*z^3 - 720*t^2", lambda t: [1, 0, 0, 60 * t, 0, 0, -720 * t**2]),
+        (
+            "t*z^3 - sqrt(t)*log(t)*z^2 + (tan(t/3) + tanh(t) - 2^t*i)*z + t^t/(1 + t^1.5)",
+            lambda t: [
+                t,
+                -(t**0.5) * np.log(t),
+                np.tan(t / 3) + np.tanh(t) - 2**t * 1j,
+                t**t / (1 + t**1.5),
+            ],
+        ),
+        (
+            "(z - sin(t)*cosh(t))*(z - i*cos(t) + sinh(t)*exp(-t))",
+            lambda t: np.poly([np.sin(t) * np.cosh(t), 1j * np.cos(t) - np.sinh(t) * np.exp(-t)]),
+        ),
+    ],
+)
+def test_the_roots_of_a_polynomial_stay_its_roots(source, polynomial, coefficients):
+    x = integrated(source(multiroot.Problem(polynomial=polynomial, t0=1)), 2)
+
+    assert_close(np.poly(x) * coefficients(2)[0], coefficients(2), 1e-9)
+
+
+@each_source
+def test_initial_coefficients(source):
+    problem = multiroot.Problem(model="y'' = -y", y=[1, "2i"], ydot=["i", 3])
+    x = integrated(source(problem), 1)[:2]
+
+    assert_close(
+        np.poly(x)[1:], np.array([1, 2j]) * np.cos(1) + np.array([1j, 3]) * np.sin(1), 1e-9
+    )
+
+
+@each_source
+@pytest.mark.parametrize(
+    ("generations", "order", "multiplicities"),
+    [(2, 2, [3, 1, 1]), (3, 1, [2, 2]), (3, 2, [1, 1]), (2, 3, [2, 1]), (2, 2, [2, 1, 2, 1])],
+)
+def test_the_first_generation_obeys_the_model(source, generations, order, multiplicities):
+    # With every derivative zero at the start, y^(k) = i y' + n gives y(t) - y(0) in closed form.
+    state, t = random_state(order, len(multiplicities)) * np.eye(order)[:, :1], 0.3
+    model = {1: "y' = n", 2: "y'' = i*y' + n", 3: "y''' = i*y' + n"}[order]
+    w = np.sqrt(1j)
+    change = {1: t, 2: 1 + 1j * t - np.exp(1j * t), 3: (np.sinh(w * t) / w - t) / 1j}[order]
+
+    def first_generation(x):
+        y = np.poly(np.repeat(x, multiplicities))[1 : len(x) + 1]
+        for _ in range(generations - 1):
+            y = np.poly(y)[1:]
+        return y
+
+    problem = problem_at(state, model, multiplicities=multiplicities, generations=generations)
+    x = integrated(source(problem), t)[: len(multiplicities)]
+
+    moved = first_generation(x) - first_generation(state[0])
+    assert_close(moved, change * np.arange(1, len(x) + 1), 1e-8)
+
+
+@pytest.mark.parametrize("stop", [9, -9])
+@pytest.mark.parametrize(
+    ("keywords", "y"),
+    [
+        # The square root of y is 1 + 2 exp(i t), which goes round zero.
+        ({"model": "y' = 2i*y - 2i*y^(1/2)", "y": [9]}, lambda t: (1 + 2 * np.exp(1j * t)) ** 2),
+        (
+            {"model": "y' = y*(i + log(y) - i*t)", "solution": "y = exp(i*t)", "y": [1]},
+            lambda t: np.exp(1j * t),
+        ),
+        (
+            {
+                "model": "y'' = -4*sqrt(y)*sqrt(y'/(2i))",
+                "solution": "y = -exp(2i*t)",
+                "y": [-1],
+                "ydot": ["-2i"],
+            },
+            lambda t: -np.exp(2j * t),
+        ),
+        ({"polynomial": "z + (exp(i*t) + 1/2)^(1/3)"}, None),
+    ],
+)
+def test_roots_and_logarithms_are_continued_along_the_motion(keywords, y, stop):
+    problem = multiroot.Problem(**keywords)
+    expected = y(stop) if y else np.exp(1j * stop / 3) * (1 + np.exp(-1j * stop) / 2) ** (1 / 3)
+    rhs = multiroot.right_hand_side(problem)
+
+    assert_close(-integrated(rhs, stop)[:1], [expected], 1e-7)
+    assert (
+        pickle.loads(pickle.dumps(rhs))(5, rhs.initial_state)[-1] == rhs(5, rhs.initial_state)[-1]
+    )
+    assert "principal" in multiroot.equations(problem, "python")
+
+
 def test_an_equilibrium_stays_at_rest():
     problem = multiroot.Problem(model="y' = pi*y - pi*y", x=[0.1, 0.7], m1=2)
 

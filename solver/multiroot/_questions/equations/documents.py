@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import textwrap
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,6 +12,8 @@ import sympy
 from multiroot._base.messages import blanked
 from multiroot._problem.expressions.tree import Parameter
 from multiroot._problem.problem import Problem, resolved
+from multiroot._questions.equations.branches import branches
+from multiroot._questions.equations.laws import laws_of
 from multiroot._questions.equations.notation import Latex, Python, Text, full_name, wrapped
 from multiroot._questions.equations.numeric import initial_values, to_double
 from multiroot._questions.equations.quantities import Equation
@@ -21,13 +24,27 @@ _WIDTH = 88
 _LATEX_WIDTH = 72  # about the text width of the article class
 _READING_ORDER = "GRFHUQDACyTS"  # a quantity comes before those that it uses
 
+_GENERATIONS = (
+    "This is generation {}. A symbol marked g1 belongs to generation 1, and so on. The bodies of "
+    "each earlier generation are the coefficients y of the next."
+)
+_CONTINUED = (
+    "Roots, logarithms and fractional powers have their principal values at the initial time, and "
+    "are continued along the motion."
+)
+_PRINCIPAL = (
+    "Roots, logarithms and fractional powers take their principal values here, so this is the "
+    "motion only until one of their arguments crosses the negative real axis. "
+    "multiroot.right_hand_side continues them."
+)
+
 _MODULE = '''\
 """Equations of motion, written by multiroot.
 
     solve_ivp(rhs, (t0, stop), initial_state, method="DOP853", rtol=1e-12, atol=1e-12)
 
 A state is the complex vector of the positions, followed by their derivatives in rising order.
-"""
+{remarks}"""
 
 {imports}import numpy as np
 
@@ -49,7 +66,8 @@ def text(system: System, problem: Problem) -> str:
             yield f"{head} = " + "\n    ".join(wrapped(printer, terms, _WIDTH))
 
     title = blanked(problem.title or "")
-    blocks = [[f"# {title}"] if title else [], list(lines(_motion(system)))]
+    comments = [title] * bool(title) + _wrapped(_remarks(problem))
+    blocks = [[f"# {line}" for line in comments], list(lines(_motion(system)))]
     for heading, equations in ("where", _definitions(system)), ("with", _values(system, problem)):
         blocks.append([heading, *lines(equations)] if equations else [])
     return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
@@ -60,17 +78,10 @@ def latex(system: System, problem: Problem) -> str:
     printer = Latex(system.meanings)
 
     def display(equations: list[Equation]) -> str:
-        rows = []
-        for left, terms in equations:
-            right = " \\\\\n&\\quad ".join(wrapped(printer, terms, _LATEX_WIDTH))
-            if left.is_Add:
-                head = " \\\\\n&".join(wrapped(printer, left.as_ordered_terms(), _LATEX_WIDTH))
-                rows.append(f"&{head} \\\\\n&\\quad = {right}")
-            else:
-                rows.append(f"{printer.show(left)} &= {right}")
-        return "\\begin{align*}\n" + ", \\\\\n".join(rows) + "\n\\end{align*}\n"
+        return "\\begin{align*}\n" + _aligned(printer, equations) + "\n\\end{align*}\n"
 
-    page = display(_motion(system))
+    page = "".join(f"% {line}\n" for line in _wrapped(_remarks(problem)))
+    page += display(_motion(system))
     if definitions := _definitions(system):
         page += "where\n" + display(definitions)
     values = [
@@ -78,6 +89,28 @@ def latex(system: System, problem: Problem) -> str:
         for left, (value,) in _values(system, problem)
     ]
     return page + ("with " + ",\n".join(values) + ".\n" if values else "")
+
+
+def formula(system: System, problem: Problem) -> str:
+    """The same as `latex`, as the one formula that a notebook typesets."""
+    printer = Latex(system.meanings)
+    rows = [_aligned(printer, _motion(system))]
+    for heading, equations in ("where", _definitions(system)), ("with", _values(system, problem)):
+        rows += [f"&\\text{{{heading}}}", _aligned(printer, equations)] if equations else []
+    rows += [f"&\\text{{{line}}}" for line in _wrapped(_remarks(problem))]
+    return "$$\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$$"
+
+
+def _aligned(printer: Latex, equations: list[Equation]) -> str:
+    rows = []
+    for left, terms in equations:
+        right = " \\\\\n&\\quad ".join(wrapped(printer, terms, _LATEX_WIDTH))
+        if left.is_Add:
+            head = " \\\\\n&".join(wrapped(printer, left.as_ordered_terms(), _LATEX_WIDTH))
+            rows.append(f"&{head} \\\\\n&\\quad = {right}")
+        else:
+            rows.append(f"{printer.show(left)} &= {right}")
+    return ", \\\\\n".join(rows)
 
 
 def python(system: System, problem: Problem) -> str:
@@ -107,11 +140,24 @@ def python(system: System, problem: Problem) -> str:
     code = "\n".join(f"    {line}" for line in body)
     modules = sorted(set(re.findall(r"\b(c?math)\.", code)))
     imports = "".join(f"import {module}\n" for module in modules)
+    remarks = [_PRINCIPAL if remark == _CONTINUED else remark for remark in _remarks(problem)]
     return _MODULE.format(
+        remarks="".join(f"{line}\n" for line in _wrapped(remarks)),
         imports=imports and imports + "\n",
         constants="\n".join(_constants(system, problem)),
         body=code,
     )
+
+
+def _remarks(problem: Problem) -> list[str]:
+    """What a reader must know beside the formulas."""
+    definition = resolved(problem).definition
+    remarks = [_GENERATIONS.format(definition.generations)] * (definition.generations > 1)
+    return remarks + [_CONTINUED] * bool(branches(laws_of(definition)))
+
+
+def _wrapped(paragraphs: list[str]) -> list[str]:
+    return [line for paragraph in paragraphs for line in textwrap.wrap(paragraph, _WIDTH)]
 
 
 def _constants(system: System, problem: Problem) -> Iterator[str]:
@@ -141,10 +187,11 @@ def _motion(system: System) -> list[Equation]:
 
 
 def _definitions(system: System) -> list[Equation]:
-    def place(equation: Equation) -> tuple[int, int, tuple[int, ...]]:
+    def place(equation: Equation) -> tuple[bool, int, int, int, tuple[int, ...]]:
         name = system.meanings[equation.left.as_coeff_Mul()[1]]
         assert isinstance(name, Name)
-        return _READING_ORDER.index(name.letter), name.derivative, name.indices
+        letter = _READING_ORDER.index(name.letter)
+        return name.generation > 0, -name.generation, letter, name.derivative, name.indices
 
     return sorted(system.definitions, key=place)
 

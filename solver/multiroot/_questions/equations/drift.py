@@ -1,6 +1,7 @@
 """A term a*y_j' that every law shares adds a*x_n' to every equation of motion, and no more.
 
-Taking it out keeps the equations short: the goldfish model has no other term.
+Taking it out keeps the equations short: the goldfish model has no other term. With generations it
+passes through each of them in the same way.
 """
 
 from __future__ import annotations
@@ -8,18 +9,17 @@ from __future__ import annotations
 from multiroot._problem.definition import Definition
 from multiroot._problem.expressions.folding import ONE, ZERO
 from multiroot._problem.expressions.tree import Coefficient, Expression, Operation, varies
+from multiroot._questions.equations.laws import laws_of
 
 
 def split_drift(definition: Definition) -> tuple[Expression, tuple[Expression, ...]]:
     """The shared constant a, or `ZERO`, and what remains of each law."""
+    laws = laws_of(definition)
     rates, rests = zip(
-        *(
-            _split(law, Coefficient(j, 1))
-            for j, law in zip(definition.driven, definition.laws, strict=True)
-        ),
+        *(_split(law, Coefficient(j, 1)) for j, law in zip(definition.driven, laws, strict=True)),
         strict=True,
     )
-    return (rates[0], rests) if len(set(rates)) == 1 else (ZERO, definition.laws)
+    return (rates[0], rests) if len(set(rates)) == 1 else (ZERO, laws)
 
 
 def _split(law: Expression, velocity: Coefficient) -> tuple[Expression, Expression]:

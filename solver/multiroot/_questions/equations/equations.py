@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Literal, get_args
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Literal, get_args
 
 from multiroot._base.errors import InputError
 from multiroot._base.extras import require
@@ -10,6 +12,9 @@ from multiroot._base.messages import naming
 from multiroot._problem.problem import Problem, require_problem, resolved
 
 Format = Literal["text", "latex", "python"]
+
+# A browser takes seconds to typeset more characters than this.
+LONGEST_TYPESET = 20_000
 
 
 def equations(problem: Problem, format: Format = "text", *, symbolic_m1: bool = False) -> str:
@@ -20,6 +25,9 @@ def equations(problem: Problem, format: Format = "text", *, symbolic_m1: bool = 
         format: "text"; "latex", for amsmath; or "python", the source of a module whose `rhs`,
             `t0` and `initial_state` go straight into `scipy.integrate.solve_ivp`.
         symbolic_m1: Write the multiplicity of the first body as m1 + 1, not as a number.
+
+    Returns:
+        The text. As the value of a notebook's cell it is typeset, unless it is Python or very long.
     """
     if format not in get_args(Format):
         raise InputError(f"format: use 'text', 'latex' or 'python', not {format!r}")
@@ -29,4 +37,23 @@ def equations(problem: Problem, format: Format = "text", *, symbolic_m1: bool = 
     write = {"text": documents.text, "latex": documents.latex, "python": documents.python}[format]
     require_problem(problem)
     with naming(resolved(problem).source):
-        return write(system.derive(resolved(problem).definition, symbolic_m1), problem)
+        derived = system.derive(resolved(problem).definition, symbolic_m1)
+        document = _Document(write(derived, problem))
+    if format != "python" and len(document) <= LONGEST_TYPESET:
+        document.typeset = partial(documents.formula, derived, problem)
+    return document
+
+
+class _Document(str):
+    """A string that IPython and Jupyter show as a page, and not in quotes."""
+
+    typeset: Callable[[], str] | None = None
+
+    def _repr_latex_(self) -> str | None:
+        return self.typeset() if self.typeset else None
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(self.rstrip())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)

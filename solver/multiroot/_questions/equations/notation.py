@@ -170,7 +170,11 @@ def _spellings(
 
 
 def _plain(name: Name) -> str:
-    return name.letter + "_".join(map(str, name.indices))
+    return name.letter + "_".join(map(str, name.indices)) + _generation(name, "_g{}")
+
+
+def _generation(name: Name, template: str) -> str:
+    return template.format(name.generation) if name.generation else ""
 
 
 def _python_name(meaning: Name | Parameter) -> str:
@@ -182,7 +186,8 @@ def _python_name(meaning: Name | Parameter) -> str:
 
 def _latex_name(name: Name) -> str:
     letter = rf"\{'d' * name.derivative}ot{{{name.letter}}}" if name.derivative else name.letter
-    return _subscripted(letter, [str(index) for index in name.indices])
+    indices = [*map(str, name.indices), _generation(name, r"\mathrm{{g}}{}")]
+    return _subscripted(letter, [index for index in indices if index])
 
 
 def _latex_parameter(parameter: Parameter) -> str:

@@ -27,8 +27,9 @@ from multiroot._problem.expressions.folding import ZERO
 from multiroot._problem.expressions.tree import Expression
 from multiroot._problem.problem import Problem, require_problem, resolved
 from multiroot._questions.equations import formulas
+from multiroot._questions.equations.branches import Angles, branches
 from multiroot._questions.equations.drift import split_drift
-from multiroot._questions.equations.forces import Forces
+from multiroot._questions.equations.forces import Forces, needs_c
 
 FIRST_BITS = 128  # two machine words: fewer bits are no faster
 UNDERFLOW = arb(2) ** -1075  # a smaller error cannot show in a double
@@ -51,6 +52,9 @@ class RightHandSide:
     derivative below the model's order. Where the derivative is not finite, the call raises
     `SingularityError`.
 
+    A state does not tell which value a root, logarithm or fractional power in the model has. The
+    call takes the branch on which the problem's own motion is at the time `t`.
+
     Attributes:
         t0: The initial time.
         initial_state: The state at that time.
@@ -65,9 +69,9 @@ class RightHandSide:
             self._drift = to_double(drift, "model")
         self.initial_state: NDArray[np.complex128] = np.array(state)
         self._order = len(definition.initial)
-        without_c = formulas.needs_no_c(definition.driven, self._order)
-        self._has_pair_terms = without_c and self._order == 2
-        self._forced = not without_c or any(law != ZERO for law in self._laws)
+        self._has_pair_terms = self._order == 2 and not needs_c(definition)
+        self._forced = needs_c(definition) or any(law != ZERO for law in self._laws)
+        self._angles = Angles(definition, branches(self._laws))
         self._by_precision: dict[int, Forces] = {}
 
     def __call__(self, t: float, state: ArrayLike) -> NDArray[np.complex128]:
@@ -104,13 +108,14 @@ class RightHandSide:
     def _forces(self, t: float, x: list[list[complex]], since_start: bool) -> list[complex]:
         """The highest derivatives, but for the drift and the pair terms, right to a double."""
         balls = [[acb(value) for value in derivative] for derivative in x]
+        angles = self._angles(t, since_start)
         bits = FIRST_BITS
         while bits <= DEEPEST_CANCELLATION_BITS:
             with working_bits(bits):
                 if bits not in self._by_precision:
                     self._by_precision[bits] = Forces(self._definition, self._laws)
                 enclose = self._by_precision[bits]
-                forces = enclose(enclose.t0 + t if since_start else acb(t), balls)
+                forces = enclose(enclose.t0 + t if since_start else acb(t), balls, angles)
                 allowed = max(force.abs_lower() for force in forces) / 2**DOUBLE + UNDERFLOW
                 if all(force.rad() < allowed for force in forces):
                     return [complex(force) for force in forces]

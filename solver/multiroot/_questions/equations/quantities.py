@@ -6,7 +6,7 @@ each body, so larger systems use Newton's identities, whose length grows only as
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from math import comb
 from typing import Any, NamedTuple
 
@@ -31,23 +31,47 @@ class Equation(NamedTuple):
     terms: tuple[Any, ...]
 
 
-class Quantities:
-    """Symbols for one problem. Each of the `definitions` uses only those before it."""
+def in_use(terms: Iterable[Any], definitions: Mapping[Any, Equation]) -> list[Equation]:
+    """The definitions that `terms` need, in their order: each uses only those before it."""
+    needed = set().union(*(term.free_symbols for term in terms))
+    for symbol in reversed(list(definitions)):
+        if symbol in needed:
+            needed.update(*(term.free_symbols for term in definitions[symbol].terms))
+    return [equation for symbol, equation in definitions.items() if symbol in needed]
 
-    def __init__(self, definition: Definition, symbolic_m1: bool) -> None:
-        self.vocabulary = Vocabulary()
-        self.definitions: dict[Any, Equation] = {}
+
+class Quantities:
+    """Symbols for the last generation of a problem or, given its `child`, for the one before that.
+
+    All generations share the `definitions`, each of which uses only those before it.
+
+    Attributes:
+        generations: The number of generations up to this one.
+        generation: What marks this one's symbols; see `Name`.
+        x: At [k][n], the k-th derivative of body n + 1. The child knows it as a coefficient.
+    """
+
+    def __init__(
+        self, definition: Definition, symbolic_m1: bool, child: Quantities | None = None
+    ) -> None:
+        self.vocabulary: Vocabulary = child.vocabulary if child else Vocabulary()
+        self.definitions: dict[Any, Equation] = child.definitions if child else {}
+        self.generations = definition.generations
+        self.generation: int = definition.generations if child else 0
         self.driven = definition.driven
         self.order = len(definition.initial)
         self.mu: list[Any] = list(definition.multiplicities)
         if symbolic_m1:
             self.mu[0] = self.vocabulary.symbol(M1) + 1
         self.bodies = range(len(self.mu))
-        self.x = [
-            [self.vocabulary.symbol(Name("x", (n + 1,), k)) for n in self.bodies]
-            for k in range(self.order + 1)
+        self.x: list[list[Any]] = [
+            [child.y(n + 1, k) for n in self.bodies]
+            if child
+            else [self.vocabulary.symbol(Name("x", (n + 1,), k)) for n in self.bodies]
+            for k in range(self.order + (child is None))
         ]
         self._first_body = [derivative[0] for derivative in self.x]
+        self._definition = definition
         # A far coefficient is short only if few roots lie outside the largest body, and its index
         # is near enough to either end for its binomial coefficients to be small.
         degree = sum(definition.multiplicities)
@@ -58,9 +82,16 @@ class Quantities:
         # Each derivative about doubles the length of a polynomial.
         self._spelt_out = self.monomials << self.order <= LONGEST_POLYNOMIAL
 
+    def parent(self) -> Quantities:
+        """The generation before this one, whose bodies are all simple."""
+        earlier = self._definition._replace(
+            multiplicities=(1,) * len(self.mu), generations=self.generations - 1
+        )
+        return Quantities(earlier, False, self)
+
     def define(self, name: Name, terms: Callable[[], Iterable[Any]], divisor: int = 1) -> Any:
         """The symbol for the sum of `terms` over `divisor`, or 0 if there are none."""
-        symbol = self.vocabulary.symbol(name)
+        symbol = self.vocabulary.symbol(name._replace(generation=self.generation))
         if symbol not in self.definitions:
             present = tuple(term for term in terms() if term != 0)
             if not present:

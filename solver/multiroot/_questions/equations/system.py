@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import sympy
 
 from multiroot._problem.definition import Definition
-from multiroot._problem.expressions.tree import Parameter
+from multiroot._problem.expressions.folding import ZERO
+from multiroot._problem.expressions.tree import Expression, Parameter
 from multiroot._questions.equations import formulas, shapes
+from multiroot._questions.equations.cancelling import cancelled
 from multiroot._questions.equations.drift import split_drift
-from multiroot._questions.equations.quantities import Equation, Quantities
+from multiroot._questions.equations.laws import laws_of
+from multiroot._questions.equations.quantities import Equation, Quantities, in_use
 from multiroot._questions.equations.vocabulary import Name
 
 # The most terms in y_3 for three bodies. Longer entries give a determinant too long to read.
@@ -39,48 +43,67 @@ class System(NamedTuple):
 def derive(definition: Definition, symbolic_m1: bool) -> System:
     """The equations of motion that the laws of `definition` generate."""
     known = Quantities(definition, symbolic_m1)
-    translate = known.vocabulary.translate
-    leading = formulas.drives_first_coefficients(known.driven)
-    small = len(known.bodies) <= 3 and known.monomials <= CRAMER_MONOMIALS
-    if symbolic_m1 and known.driven[-1] > shapes.MOST_FACTORS:
-        small = False  # a determinant of unexpanded binomial coefficients does not factor
-    without_c = formulas.needs_no_c(known.driven, known.order)
     matrix = None
-    if small or leading:
+    if _is_small(known) or formulas.drives_first_coefficients(known.driven):
         drift, laws = split_drift(definition)
-        rates = _rates(known, [translate(law) for law in laws], without_c)
-        rows = _by_cramer(known, rates) if small else _by_quotient(known, rates)
-        for n in known.bodies:
-            pairs = _pair_terms(known, n) if without_c and known.order == 2 else []
-            rows[n] = [*pairs, translate(drift) * known.x[1][n], *rows[n]]
+        rows = _solved(known, laws, drift)
     else:
-        rates = _rates(known, [translate(law) for law in definition.laws], without_c)
-        rows = [rate.as_ordered_terms() for rate in rates]
+        rows = [rate.as_ordered_terms() for rate in _rates(known, laws_of(definition))]
         matrix = [[known.slope(j, n) for n in known.bodies] for j in known.driven]
     right_sides = [tuple(shapes.tidy(term) for term in row if term != 0) for row in rows]
-    definitions = list(known.definitions.values())
+    written = [term for row in (*right_sides, *(matrix or ())) for term in row]
+    definitions = in_use(written, known.definitions)
     meanings = dict(sorted(known.vocabulary.meanings.items(), key=lambda item: item[0].name))
     return System(known.x, right_sides, matrix, definitions, meanings)
 
 
-def _rates(known: Quantities, laws: list[Any], without_c: bool) -> list[Any]:
-    """The laws, less the C_j where those are needed."""
+def _is_small(known: Quantities) -> bool:
+    """Whether Cramer's rule gives something readable."""
+    if not isinstance(known.mu[0], int) and known.driven[-1] > shapes.MOST_FACTORS:
+        return False  # a determinant of unexpanded binomial coefficients does not factor
+    return len(known.bodies) <= 3 and known.monomials <= CRAMER_MONOMIALS
+
+
+def _solved(known: Quantities, laws: Sequence[Expression], drift: Expression) -> list[list[Any]]:
+    """For each body, the terms of its highest derivative. `laws` are the first generation's."""
+    rates = _rates(known, laws)
+    rows = _by_cramer(known, rates) if _is_small(known) else _by_quotient(known, rates)
+    rows = cancelled(rows, known.definitions)
+    has_pairs = known.order == 2 and formulas.needs_no_c(known.driven, known.order)
+    for n in known.bodies:
+        shared = [] if drift == ZERO else [known.vocabulary.translate(drift) * known.x[1][n]]
+        rows[n] = [*(_pair_terms(known, n) if has_pairs else []), *shared, *rows[n]]
+    return rows
+
+
+def _rates(known: Quantities, laws: Sequence[Expression]) -> list[Any]:
+    """The highest derivatives of this generation's y, less the C_j where those are needed."""
+    without_c = formulas.needs_no_c(known.driven, known.order)
+    # A parent's equations of motion are the laws of its child.
+    inherited = _solved(known.parent(), laws, ZERO) if known.generations > 1 else None
     rates = []
-    for j, law in zip(known.driven, laws, strict=True):
-        # As in the paper, two bodies with a simple law need no abbreviations.
-        inline = len(known.bodies) <= 2 and without_c and not law.is_Add
-        values = {}
-        for symbol in sympy.ordered(law.free_symbols):
-            name = known.vocabulary.meanings[symbol]
-            if isinstance(name, Name) and name.letter == "y":
-                which = name.indices[0], name.derivative
-                values[symbol] = (
-                    known.factored(known.polynomial(*which)) if inline else known.y(*which)
-                )
-        terms = [shapes.tidy(term.xreplace(values)) for term in law.as_ordered_terms()]
-        rate = terms[0] if len(terms) == 1 else known.define(Name("F", (j,)), terms.copy)
+    for n, j in enumerate(known.driven):
+        if inherited is None:
+            terms = _terms(known, known.vocabulary.translate(laws[n], known.generation), without_c)
+        else:
+            terms = [shapes.tidy(term) for term in inherited[n] if term != 0]
+        short = len(terms) == 1 and inherited is None
+        rate = terms[0] if short else known.define(Name("F", (j,)), terms.copy)
         rates.append(rate if without_c else rate - known.y(j, known.order))
     return rates
+
+
+def _terms(known: Quantities, law: Any, without_c: bool) -> list[Any]:
+    """The terms of a law, with the coefficients in it defined or written out."""
+    # As in the paper, two bodies with a simple law need no abbreviations.
+    inline = len(known.bodies) <= 2 and without_c and not law.is_Add
+    values = {}
+    for symbol in sympy.ordered(law.free_symbols):
+        name = known.vocabulary.meanings[symbol]
+        if isinstance(name, Name) and name.letter == "y":
+            which = name.indices[0], name.derivative
+            values[symbol] = known.factored(known.polynomial(*which)) if inline else known.y(*which)
+    return [shapes.tidy(term.xreplace(values)) for term in law.as_ordered_terms()]
 
 
 def _pair_terms(known: Quantities, n: int) -> list[Any]:

@@ -27,11 +27,15 @@ from multiroot._problem.expressions.tree import (
 
 
 class Name(NamedTuple):
-    """A quantity of the equations, such as the second derivative of x_1."""
+    """A quantity of the equations, such as the second derivative of x_1.
+
+    `generation` counts from 1 the generations before the last, and is 0 for the last.
+    """
 
     letter: str
     indices: tuple[int, ...] = ()
     derivative: int = 0
+    generation: int = 0
 
 
 M1 = Name("m", (1,))
@@ -54,17 +58,17 @@ class Vocabulary:
     def symbol(self, name: Name) -> Any:
         indices = "".join(f"{index:08}" for index in name.indices)
         place = _PLACES.get(name.letter, "e")
-        symbol = sympy.Symbol(f"{place}{name.letter}{name.derivative}{indices}")
+        symbol = sympy.Symbol(f"{place}{name.generation}{name.letter}{name.derivative}{indices}")
         self.meanings[symbol] = name
         return symbol
 
-    def translate(self, expression: Expression) -> Any:
-        """`expression` in SymPy, with its parameters and coefficients as symbols."""
-        return _convert(expression, self._leaf)
+    def translate(self, expression: Expression, generation: int = 0) -> Any:
+        """`expression` in SymPy, with symbols for its parameters and its generation's y."""
+        return _convert(expression, lambda leaf: self._leaf(leaf, generation))
 
-    def _leaf(self, leaf: Leaf) -> Any:
+    def _leaf(self, leaf: Leaf, generation: int) -> Any:
         if isinstance(leaf, Coefficient):
-            return self.symbol(Name("y", (leaf.n,), leaf.derivative))
+            return self.symbol(Name("y", (leaf.n,), leaf.derivative, generation))
         if isinstance(leaf, Parameter):
             return self._parameter(leaf)
         return self.symbol(Name("t")) if leaf == TIME else exact_value(leaf)
