@@ -1,6 +1,7 @@
 """`explain`: its values against hand-worked problems and the references, and its text."""
 
 import cmath
+import pickle
 import re
 from math import comb
 
@@ -123,6 +124,34 @@ def test_the_callers_precision_does_not_matter():
     expected = str(multiroot.explain(ROTATION, "1/3"))
     with mpmath.workdps(3):
         assert str(multiroot.explain(ROTATION, "1/3")) == expected
+
+
+def test_the_values_survive_pickling():
+    steps = multiroot.explain(ROTATION, "1/3")
+    twin = pickle.loads(pickle.dumps(steps))
+    assert (twin.t, twin.y, twin.terms, twin.x) == (steps.t, steps.y, steps.terms, steps.x)
+    assert str(twin) == str(steps)
+
+
+def test_initial_coefficients():
+    steps = multiroot.explain(multiroot.Problem(model="y' = i*n*y", y=[-4, 3]), "pi")
+    assert values(steps.initial_x[0]) == [1, 3]
+    assert values(steps.x) == pytest.approx([-1, -3])
+    assert "taken backwards" in str(steps)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "x", "phrase"),
+    [
+        ({"polynomial": "2*z^2 - 2*t - 2"}, [-2, 2], "given outright"),
+        ({"model": "y' = -y^2", "y": [1]}, [-1 / 4], "Riccati"),
+        ({"model": "y' = -y^3", "y": [1]}, [-(7**-0.5)], "Bernoulli"),
+    ],
+)
+def test_polynomials_and_nonlinear_models(keywords, x, phrase):
+    steps = multiroot.explain(multiroot.Problem(**keywords), 3)
+    assert values(steps.x) == pytest.approx(x, rel=1e-14)
+    assert phrase in str(steps)
 
 
 def test_a_title_cannot_command_the_terminal():

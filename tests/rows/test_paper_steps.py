@@ -8,6 +8,7 @@ import pytest
 from flint import acb
 
 import multiroot
+from multiroot._arithmetic.balls import working_bits
 from multiroot._rows.paper import polynomials
 from multiroot._rows.paper.steps import literal_positions
 from tests.commandline import CASES, run
@@ -88,6 +89,14 @@ def test_the_digits_come_from_the_steps_and_not_from_the_tracker():
     positions, error = literal_positions(at_rest([1, -2], m1=4), Fraction(1), rough, 40, 10**4)
     assert all(abs(x - exact) < 1e-40 for x, exact in zip(positions, [1, -2], strict=True))
     assert error < -40
+
+
+def test_a_small_body_keeps_its_own_digits():
+    tracked = [acb(1), acb(0, 2), acb(1e-30)]
+    definition = at_rest([1, "2i", "1e-30"], m1=1)
+    positions, _ = literal_positions(definition, Fraction(1), tracked, 20, 10**4)
+    with working_bits(200):
+        assert abs(positions[2] * 10**30 - 1) < 1e-20
 
 
 def test_a_wrong_table_gives_no_rows(monkeypatch):

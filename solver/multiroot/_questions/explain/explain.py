@@ -12,17 +12,18 @@ from multiroot._arithmetic.balls import from_fraction, to_mpmath, working_bits
 from multiroot._base.messages import naming
 from multiroot._models.closed_form import closed_form
 from multiroot._models.exponentials import ExponentialSum
-from multiroot._models.initial import initial_coefficients
 from multiroot._problem.expressions.constants import ball
 from multiroot._problem.problem import Problem, Value, require_problem, resolved
 from multiroot._questions.explain.explanation import Explanation
+from multiroot._questions.explain.worksheet import MAX_ROOTED_DEGREE
 from multiroot._questions.solve import solve
+from multiroot._rows.paper.coefficients import by_vieta, driven_coefficients
 from multiroot._rows.paper.context import MP, binary_scale, from_ball, to_ball
 from multiroot._rows.paper.polynomials import derivative_polynomial, remaining_coefficients
 from multiroot._rows.paper.precision import cancelled_bits
-from multiroot._rows.paper.roots import root_near, roots_from_scratch
+from multiroot._rows.paper.roots import UnresolvedError, root_near, roots_from_scratch
 from multiroot._rows.paper.scope import MAX_PAPER_DEGREE, multiple_body, require_five_steps
-from multiroot._rows.paper.steps import driven_coefficients
+from multiroot._rows.paper.steps import enclosures
 from multiroot._tracking.effort import MAX_STEPS
 
 DIGITS = 15
@@ -68,7 +69,7 @@ def explain(
         require_five_steps(definition, "explain")
     bodies, degree = len(definition.multiplicities), sum(definition.multiplicities)
     body, m1 = multiple_body(definition.multiplicities)
-    literal = degree <= MAX_PAPER_DEGREE
+    literal = degree <= MAX_ROOTED_DEGREE
 
     def positions(digits: int) -> list[Any]:
         solution = solve(
@@ -83,33 +84,40 @@ def explain(
         )
         return list(solution.x[0])
 
-    x = positions(DIGITS)
-    if close := _close(x):
-        x = positions(CLOSE_DIGITS)
+    # The bodies of an earlier generation may be close although those of the last are not.
+    x = positions(digits := CLOSE_DIGITS if definition.generations > 1 else DIGITS)
+    if (close := _close(x)) and digits < CLOSE_DIGITS:
+        x = positions(digits := CLOSE_DIGITS)
 
     # x1 is found to half these bits, and each close body may cost it 1e-20, about VALUE_BITS.
     bits = SPARE_BITS + cancelled_bits(bodies, degree) + (3 if close else 1) * VALUE_BITS * bodies
     (t,) = resolved(problem).times([time], bits)
     scale = binary_scale(x)
-    y = driven_coefficients(definition, t, scale, bits, MAX_PRECISION_FACTOR * bits)
     form = closed_form(definition, VALUE_BITS)
     with working_bits(bits):
+        tracked = enclosures([to_ball(z, 0) for z in x], scale, digits)
+        *earlier, y = driven_coefficients(
+            definition, t, tracked, scale, bits, MAX_PRECISION_FACTOR * bits
+        )
         polynomial = [acb(c) for c in derivative_polynomial(y, m1)]
         roots = _roots(polynomial, x[body], scale, bits)
         remaining = remaining_coefficients(y, roots[0], m1, count=min(m1, MAX_PAPER_DEGREE))
         initial_x = [[ball(value, bits) for value in row] for row in definition.initial]
+        *earlier_initial, initial_y = by_vieta(definition, initial_x)
         return Explanation(
             problem=problem,
             t=to_mpmath(from_fraction(t)),
             t0=_settled([ball(definition.t0, bits)])[0].real,
             initial_x=tuple(map(_settled, initial_x)),
-            initial_y=tuple(map(_settled, initial_coefficients(definition))),
+            initial_y=tuple(map(_settled, initial_y)),
             terms=_terms(form) if isinstance(form, ExponentialSum) else None,
             y=_settled(y),
             derivative_polynomial=_settled(polynomial),
             derivative_roots=_settled(roots),
             remaining_y=_settled(remaining),
             x=tuple(x),
+            earlier_initial_y=tuple(tuple(map(_settled, rows)) for rows in earlier_initial),
+            earlier_y=tuple(map(_settled, earlier)),
         )
 
 
@@ -123,10 +131,14 @@ def _roots(polynomial: Sequence[acb], start: Any, scale: int, bits: int) -> list
     """All the roots of the derivative polynomial: x1, which is near `start`, then the rest."""
     with MP.workprec(bits):
         scaled = [from_ball(c, -j * scale) for j, c in enumerate(polynomial)]
-        x1 = root_near(scaled, MP.mpc(start) * MP.ldexp(1, -scale), bits // 2)
+        start = MP.mpc(start) * MP.ldexp(1, -scale)
+        try:
+            x1, known = root_near(scaled, start, bits // 2), bits // 2
+        except UnresolvedError:  # x1 is passing through a collision, where its root is not simple
+            x1, known = start, 2 * VALUE_BITS
         _, *spare = sorted(roots_from_scratch(scaled, VALUE_BITS), key=lambda z: abs(z - x1))
     # The radius lets step 4 tell a coefficient that is zero from one that is small.
-    error = arb(0, arb((1, scale - bits // 2)))
+    error = arb(0, arb((1, scale - known)))
     return [to_ball(x1, scale) + acb(error, error), *(to_ball(MP.mpc(z), scale) for z in spare)]
 
 

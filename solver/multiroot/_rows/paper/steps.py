@@ -9,22 +9,19 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import lru_cache
+from itertools import combinations
 from typing import Any
 
 from flint import acb, arb
 
-from multiroot._arithmetic.balls import BITS_PER_DIGIT, from_fraction, working_bits
-from multiroot._base.errors import AccuracyError
-from multiroot._models.closed_form import closed_form
+from multiroot._arithmetic.balls import BITS_PER_DIGIT, working_bits
 from multiroot._problem.definition import Definition
+from multiroot._rows.paper.coefficients import driven_coefficients
 from multiroot._rows.paper.context import MP, binary_scale, from_ball, to_ball
 from multiroot._rows.paper.polynomials import derivative_polynomial, remaining_coefficients
-from multiroot._rows.paper.precision import GUARD_BITS, Bits, plan
+from multiroot._rows.paper.precision import Bits, plan
 from multiroot._rows.paper.roots import UnresolvedError, all_roots, grouped, root_near
 from multiroot._rows.paper.scope import multiple_body
-
-_closed_form = lru_cache(maxsize=8)(closed_form)
 
 
 def five_steps(
@@ -48,28 +45,6 @@ def five_steps(
     ]
 
 
-def driven_coefficients(
-    definition: Definition, time: Fraction, scale: int, bits: int, max_bits: int
-) -> list[acb]:
-    """Steps 1 and 2: y1..yN at `time`, with y_j to `bits` relative to |y_j| + 2^(j scale)."""
-    # A user's model in Python may change, and need not be hashable.
-    solved = _closed_form if isinstance(definition.solution, tuple | None) else closed_form
-    working = bits + GUARD_BITS
-    while working <= max_bits:
-        form = solved(definition, 1 << working.bit_length())  # so that the rows share a few forms
-        with working_bits(working):
-            y = [acb(y_j) for y_j in form(acb(from_fraction(time)))]
-            sizes = [abs(y_j.mid()) + arb((1, j * scale)) for j, y_j in enumerate(y, 1)]
-            if all(y_j.rad() < arb((1, -bits)) * s for y_j, s in zip(y, sizes, strict=True)):
-                return y
-        working *= 2
-    when = from_fraction(time).str(10, radius=False)
-    raise AccuracyError(
-        f"the paper's steps need at least {math.ceil(working / BITS_PER_DIGIT)} digits at "
-        f"t = {when}; raise --max-precision (max_precision), or use the default method"
-    )
-
-
 def literal_positions(
     definition: Definition, time: Fraction, tracked: Sequence[acb], digits: int, max_bits: int
 ) -> tuple[list[acb], float]:
@@ -77,27 +52,45 @@ def literal_positions(
 
     `tracked` are the positions to `digits + 2` digits, and far better than their distances. The
     error is estimated by the difference from them or, if that is too large, from a pass at a lower
-    precision.
+    precision. It counts against the larger of a body's modulus and the distance to its neighbour.
+
+    Where bodies meet, the roots that the steps ask for are not simple, so `tracked` is returned.
     """
     accuracy = math.ceil((digits + 2) * BITS_PER_DIGIT)
     with working_bits(accuracy):
         # mpmath's tolerance is absolute, so lengths are measured in units of 2^scale.
         scale = binary_scale([from_ball(x, 0) for x in tracked])
         labels = previous = [from_ball(x, -scale) for x in tracked]
-        size = max(map(abs, labels)) or 1
+        if any(a == b for a, b in combinations(labels, 2)):
+            return list(tracked), -digits - 2.0
+        sizes = [_size(x, labels) for x in labels]
+        balls = enclosures(tracked, scale, digits)
+        accuracy -= min(binary_scale([x]) for x in labels)  # a small body keeps its own digits
         while True:
             bits = plan(labels, definition.multiplicities, accuracy)
-            balls = driven_coefficients(definition, time, scale, bits.working, max_bits)
-            y = [from_ball(y_j, -j * scale) for j, y_j in enumerate(balls, 1)]
+            *_, driven = driven_coefficients(definition, time, balls, scale, bits.working, max_bits)
+            y = [from_ball(y_j, -j * scale) for j, y_j in enumerate(driven, 1)]
             try:
                 with MP.workprec(bits.working):
                     x = five_steps(y, labels, definition.multiplicities, bits)
             except UnresolvedError:
                 pass
             else:
-                change = max(abs(new - old) for new, old in zip(x, previous, strict=True)) / size
+                change = max(abs(a - b) / s for a, b, s in zip(x, previous, sizes, strict=True))
                 log10_error = max(float(MP.log10(change)), -digits - 2.0)
                 if log10_error <= -digits - 1:
+                    # What the tracker found to be zero is rounding noise here.
+                    x = [new if old else old for new, old in zip(x, labels, strict=True)]
                     return [to_ball(x_n, scale) for x_n in x], log10_error
                 previous = x
             accuracy += bits.working
+
+
+def enclosures(positions: Sequence[acb], scale: int, digits: int) -> list[acb]:
+    """Balls that hold positions which are right to `digits`, relative to 2^scale."""
+    error = arb(0, arb((1, scale)) * arb(10) ** (1 - digits))
+    return [x + acb(error, error) for x in positions]
+
+
+def _size(x: Any, bodies: Sequence[Any]) -> Any:
+    return max(abs(x), min((abs(x - other) for other in bodies if other != x), default=0)) or 1
