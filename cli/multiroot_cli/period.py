@@ -29,13 +29,18 @@ def command(problem: multiroot.Problem, format: str, **limits: Any) -> None:
     \b
     Examples:
       multiroot period example-3.2.2
-      multiroot period logistic --model-period 2 --format json
+      multiroot period logistic --format json
     """
     with progress_bar("Following a period") as progress:
         periods = multiroot.period(problem, progress=progress, **limits)
     if format == "text":
         click.echo(periods)
     else:
-        fields = dataclasses.asdict(periods)
-        public = {name: value for name, value in fields.items() if not name.startswith("_")}
-        click.echo(orjson.dumps(public))
+        names = (field.name for field in dataclasses.fields(periods))
+        public = {name: getattr(periods, name) for name in names if not name.startswith("_")}
+        click.echo(orjson.dumps(public, default=_beyond_doubles))
+
+
+def _beyond_doubles(number: Any) -> str:
+    """As a string, since readers of JSON would take such a number for zero or infinity."""
+    return str(number.context.nstr(number, 17))

@@ -135,22 +135,22 @@ def test_a_collision_on_the_way():
     assert caught.value.time == pytest.approx(math.pi / 2)
 
 
-def test_a_supplied_closed_form_needs_its_period():
+def test_a_supplied_closed_form_shows_its_period():
     problem = case("logistic")
-    assert period(problem).kind == "unknown"
+    assert period(problem).body_periods == (2, 2)
     assert period(problem, model_period=2).body_periods == (2, 2)
     for wrong in (1, "2 + 1e-30", -2):
         with pytest.raises(multiroot.InputError, match="--model-period"):
             period(problem, model_period=wrong)
     times, x = reference("logistic")
-    assert miss(solve(problem, [time + 10**12 for time in times], model_period=2).x, x) < 1e-12
+    for claim in (None, 2, 6):
+        far = solve(problem, [time + 10**12 for time in times], model_period=claim)
+        assert miss(far.x, x) < 1e-12
 
 
 def test_what_is_too_long_to_follow_names_its_likely_cure():
     with pytest.raises(multiroot.AccuracyError, match='write it exactly, as in "1/3"'):
         period(case("example-3.1.1", parameters={"r": [1 / 2, 1 / 3]}))
-    with pytest.raises(multiroot.AccuracyError, match="--model-period"):
-        solve(case("logistic"), [1e12])
 
 
 def test_the_command():

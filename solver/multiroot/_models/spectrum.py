@@ -3,50 +3,71 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property, lru_cache
 
 from flint import acb, arb
 
 from multiroot._arithmetic.arrays import Array, objects
 from multiroot._arithmetic.balls import brief, from_fraction, to_fraction, working_bits
 from multiroot._base.errors import InputError
-from multiroot._models.curve import Curve
-from multiroot._models.exponentials import ExponentialSum, Term
+from multiroot._models.analysis import Laws
+from multiroot._models.curve import LEAST_BITS, Curve
+from multiroot._models.exponentials import DECISIVE_BITS, ZERO, ExponentialSum, Term
+from multiroot._models.formula import Formula
+from multiroot._models.linear import laws_of, possible_rates
+from multiroot._models.protocol import ClosedForm
 from multiroot._models.series import taylor
+from multiroot._models.structure import output_patterns, proved_period
+from multiroot._problem.definition import Definition
+from multiroot._problem.expressions.constants import fraction
+from multiroot._problem.expressions.tree import Expression, Number, Parameter, leaves
 
 PERIODIC = "periodic"
 ASYMPTOTICALLY_PERIODIC = "asymptotically periodic"
 NOT_PERIODIC = "not periodic"
 UNKNOWN = "unknown"
 
-_CLAIM_IT = "If the closed form has a period T, give it as --model-period T; it will be checked."
+_GROWS = "A driven coefficient is unbounded, and so is some body, unless the motion ends."
+_INCOMMENSURATE = "Two of the frequencies are incommensurate."
+_UNPROVED = "The structure of the closed form proves no period."
+_SAMPLED = "The given period fits at three times, but no structure of the closed form proves it."
+_CLAIM_IT = "If the closed form has a period T, give it as model_period; it is taken at your word."
 
 # A claimed period is checked at these parts of it, each time on so many Taylor coefficients.
 CHECKED_PARTS = (Fraction(0), Fraction(233, 610), Fraction(754, 987))
 CHECKED_TERMS = 12
 
+# Frequencies are compared with this many times the bits of the longest number in the laws, within
+# a limit. `rational` then finds a ratio that is as long as a product of two such numbers.
+BITS_PER_WRITTEN_BIT = 8
+MOST_BITS = 8 * DECISIVE_BITS
+
+Terms = tuple[tuple[Term, ...], ...]
+
 
 @dataclass(frozen=True)
 class Spectrum:
-    """The long run in one direction of time.
+    """The long run in one direction of time. A model without transients need give only two fields.
 
     Attributes:
         period: Of what lasts; None if there is none, or if what lasts is constant.
-        transients: For each coefficient, the terms that die away.
+        transients: For each coefficient, the terms that die away; `lasting` has the others.
         reason: Why there is no period, as a sentence.
     """
 
     kind: str
     period: Fraction | None = None
-    transients: tuple[tuple[Term, ...], ...] = ()
+    transients: Terms = ()
     reason: str = ""
+    lasting: Terms = ()
 
-    @property
+    @cached_property
     def decay(self) -> Fraction | None:
         """The rate at which the slowest transient dies away."""
-        rates = (abs(to_fraction(term.rate.real)) for row in self.transients for term in row)
-        return min(rates, default=None)
+        return slowest(term for row in self.transients for term in row)
 
     def drift(self, elapsed: Fraction) -> Array:
         """As a column, how far y can differ between times whole periods apart, after `elapsed`."""
@@ -56,48 +77,44 @@ class Spectrum:
         )[:, None]
 
 
+def slowest(terms: Iterable[Term]) -> Fraction | None:
+    """The least rate of decay among terms that all decay."""
+    rates = {id(term.rate): term.rate for term in terms}
+    return min((abs(to_fraction(rate.real)) for rate in rates.values()), default=None)
+
+
 def spectrum(
-    curve: Curve, t0: Fraction, direction: int, claimed: Fraction | None, bits: int
+    curve: Curve, definition: Definition, direction: int, claimed: Fraction | None, bits: int
 ) -> Spectrum:
     """Classify the curve, judging equalities at `bits`. A `claimed` period is checked."""
-    form = curve.form(bits)
+    if not isinstance(form := curve.form(LEAST_BITS), ExponentialSum):
+        return _of_formula(curve, definition, direction, claimed, bits)
     with working_bits(bits):
-        if not isinstance(form, ExponentialSum):
-            if claimed is not None:
-                _require_period(curve, t0, claimed, bits)
-                return Spectrum(PERIODIC, claimed)
-            return Spectrum(UNKNOWN, reason=_CLAIM_IT)
-        found = _classify(form, direction, bits)
-        turns = from_fraction(claimed / found.period) if claimed and found.period else arb(1)
-        whole = abs(turns - (turns + 0.5).floor()) < turns * arb(2) ** (-bits // 2)
-        if claimed is not None and (found.kind == NOT_PERIODIC or not whole):
-            truth = f"its period is {brief(found.period)}" if found.period else "it has none"
-            raise InputError(
-                f"--model-period: {brief(claimed)} is not a period of the model: {truth}. "
-                "A linear model needs no such option"
-            )
-        return found
+        found = None
+        if definition.solution is None:
+            found = _from_laws(form, laws_of(definition), direction, bits)
+        found = found or _of_form(curve, direction, bits)
+    if found.reason == _INCOMMENSURATE:
+        longest = max(map(_longest_number, definition.laws), default=0)
+        if (finer := min(BITS_PER_WRITTEN_BIT * longest, MOST_BITS)) > bits:
+            found = _of_form(curve, direction, finer)
+    if claimed is not None and (
+        found.kind == NOT_PERIODIC or (found.period and not _divides(found.period, claimed, bits))
+    ):
+        truth = f"its period is {brief(found.period)}" if found.period else "it has none"
+        raise InputError(
+            f"--model-period: {brief(claimed)} is not a period of the model: {truth}. "
+            "A linear model needs no such option"
+        )
+    return found
 
 
-def _classify(form: ExponentialSum, direction: int, bits: int) -> Spectrum:
-    transients = tuple(
-        tuple(term for term in row if term.rate.real * direction < 0) for row in form.terms
-    )
-    lasting = [term for row in form.terms for term in row if not term.rate.real * direction < 0]
-    if any(term.power or not term.rate.real.contains(0) for term in lasting):
-        return Spectrum(NOT_PERIODIC, reason="A driven coefficient grows without bound.")
-    kind = ASYMPTOTICALLY_PERIODIC if any(transients) else PERIODIC
-    frequencies = [abs(term.rate.imag) for term in lasting if not term.rate.is_zero()]
-    if not frequencies:
-        limit = "come to rest" if lasting else "fade into the origin"
-        reason = f"The bodies {limit if any(transients) else 'are at rest'}."
-        return Spectrum(kind, None, transients, reason)
-    ratios = [rational(frequency / frequencies[0], bits) for frequency in frequencies]
-    if None in ratios:
-        return Spectrum(NOT_PERIODIC, reason="Two of the frequencies are incommensurate.")
-    turns = math.lcm(*(ratio.denominator for ratio in ratios if ratio))
-    period = 2 * arb.pi() * turns / frequencies[0]
-    return Spectrum(kind, rational(period, bits) or to_fraction(period), transients)
+def rough_period(curve: Curve, direction: int) -> Fraction | None:
+    """The period as it seems at a low precision. Without one, none is short enough to follow."""
+    if isinstance(form := curve.form(LEAST_BITS), ExponentialSum):
+        return _of_form(curve, direction, LEAST_BITS).period
+    period = proved_period(form)
+    return None if period is None else to_fraction(period) or None
 
 
 def rational(value: arb, bits: int) -> Fraction | None:
@@ -113,6 +130,114 @@ def rational(value: arb, bits: int) -> Fraction | None:
     return candidate if value.overlaps(from_fraction(candidate)) else None
 
 
+def _of_form(curve: Curve, direction: int, bits: int) -> Spectrum:
+    form = curve.form(bits)
+    assert isinstance(form, ExponentialSum)
+    present = [[term for term in row if not term.amplitude.overlaps(ZERO)] for row in form.terms]
+    with working_bits(bits):
+        return _classified(present, direction, bits)
+
+
+def _from_laws(form: ExponentialSum, laws: Laws, direction: int, bits: int) -> Spectrum | None:
+    """The spectrum from the laws' own rates, if a coarse `form` shows which of them are present."""
+    if any(term.amplitude.overlaps(ZERO) for row in form.terms for term in row):
+        return None
+    possible, fine = possible_rates(laws, bits), {}
+    for rate in form.rates:
+        first, *others = filter(rate.overlaps, possible)
+        if not all(map(first.overlaps, others)):
+            return None
+        fine[id(rate)] = first
+    terms = [[Term(a, power, fine[id(rate)]) for a, power, rate in row] for row in form.terms]
+    return _classified(terms, direction, bits)
+
+
+def _classified(terms: Sequence[Sequence[Term]], direction: int, bits: int) -> Spectrum:
+    def fades(term: Term) -> bool:
+        return bool(term.rate.real < 0 if direction > 0 else term.rate.real > 0)
+
+    transients = tuple(tuple(filter(fades, row)) for row in terms)
+    lasting = tuple(tuple(term for term in row if not fades(term)) for row in terms)
+    if any(power or not rate.real.contains(0) for row in lasting for _, power, rate in row):
+        return Spectrum(NOT_PERIODIC, reason=_GROWS)
+    moving = {id(rate): rate for row in lasting for _, _, rate in row if not rate.is_zero()}
+    period = _common_period(_Oscillations(moving.values()), bits) if moving else None
+    if moving and period is None:
+        return Spectrum(NOT_PERIODIC, reason=_INCOMMENSURATE)
+    kind = ASYMPTOTICALLY_PERIODIC if any(transients) else PERIODIC
+    return Spectrum(kind, period, transients, lasting=lasting)
+
+
+class _Oscillations(tuple[acb, ...]):
+    """Imaginary rates as a key. Balls have no equality, but those of cached laws recur."""
+
+    def __hash__(self) -> int:
+        return hash(tuple(map(id, self)))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, tuple) and list(map(id, self)) == list(map(id, other))
+
+
+@lru_cache(maxsize=8)
+def _common_period(rates: _Oscillations, bits: int) -> Fraction | None:
+    first, turns = abs(rates[0].imag), 1
+    for rate in rates[1:]:
+        if (ratio := rational(abs(rate.imag) / first, bits)) is None:
+            return None
+        turns = math.lcm(turns, ratio.denominator)
+    return _as_fraction(2 * arb.pi() * turns / first, bits)
+
+
+def _of_formula(
+    curve: Curve, definition: Definition, direction: int, claimed: Fraction | None, bits: int
+) -> Spectrum:
+    """Only structure proves a period. A closed form in Python may have none to read."""
+    in_python = not isinstance(definition.solution, tuple | None)
+    with working_bits(bits):
+        if claimed is not None:
+            _require_period(curve, definition, claimed, bits)
+        proved = proved_period(curve.form(bits))
+        if proved is not None:
+            found = Spectrum(PERIODIC, None if proved.is_zero() else _as_fraction(proved, bits))
+            multiple = claimed and found.period and _divides(found.period, claimed, bits)
+            return replace(found, period=claimed) if multiple else found
+        if claimed is None and direction > 0 and _grows(curve.form(bits)):
+            return Spectrum(NOT_PERIODIC, reason=_GROWS)
+    if claimed is None:
+        return Spectrum(UNKNOWN, reason=_CLAIM_IT if in_python else _UNPROVED)
+    return Spectrum(PERIODIC, claimed) if in_python else Spectrum(UNKNOWN, reason=_SAMPLED)
+
+
+def _grows(form: ClosedForm) -> bool:
+    """Whether the structure shows that a coefficient is unbounded in the future."""
+    if not isinstance(form, Formula):
+        return False
+    return any(
+        pattern and (pattern.slope != 0 or (pattern.rate.real > 0 and start != 0))
+        for pattern, start in zip(output_patterns(form), form(form.tape.t0), strict=True)
+    )
+
+
+def _as_fraction(period: arb, bits: int) -> Fraction:
+    return rational(period, bits) or to_fraction(period)
+
+
+def _divides(period: Fraction, multiple: Fraction, bits: int) -> bool:
+    turns = multiple / period
+    return abs(turns - round(turns)) * (1 << bits // 2) < turns
+
+
+def _longest_number(tree: Expression) -> int:
+    """The most bits in a numerator or a denominator."""
+    longest = 0
+    for leaf in leaves(tree):
+        if isinstance(leaf, Parameter):
+            longest = max(longest, _longest_number(leaf.value))
+        elif isinstance(leaf, Number):
+            longest = max(longest, *(k.bit_length() for p in leaf for k in p.as_integer_ratio()))
+    return longest
+
+
 def _largest(term: Term, elapsed: arb) -> arb:
     """The largest modulus of a transient from `elapsed` on."""
     decay = abs(term.rate.real)
@@ -120,9 +245,8 @@ def _largest(term: Term, elapsed: arb) -> arb:
     return (abs(term.amplitude) * peak**term.power * (-decay * peak).exp()).abs_upper()
 
 
-def _require_period(curve: Curve, t0: Fraction, period: Fraction, bits: int) -> None:
-    form = curve.form(bits)
-    count = len(form(acb(from_fraction(t0))))
+def _require_period(curve: Curve, definition: Definition, period: Fraction, bits: int) -> None:
+    form, t0, count = curve.form(bits), fraction(definition.t0, bits), len(definition.driven)
     for part in CHECKED_PARTS:
         times = (acb(from_fraction(t0 + period * (part + turn))) for turn in (0, 1))
         now, later = (taylor(form, time, CHECKED_TERMS, count) for time in times)

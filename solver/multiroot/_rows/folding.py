@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from multiroot._arithmetic.balls import log2
+from multiroot._models.exponentials import DECISIVE_BITS
 from multiroot._tracking.engine import Engine
 from multiroot._tracking.path import Path
 
@@ -18,22 +19,32 @@ if TYPE_CHECKING:
 FEWEST_RADIANS = 200
 MOST_RADIANS = 100_000
 
-# Rates are compared at this precision and more, so that a false period would stay unnoticed only
-# where it changes nothing.
-FOLDING_BITS = 384
+# Rates are compared at DECISIVE_BITS, or with this many bits beyond those of the times if that is
+# more. The phase of a folded time is then far finer than any miss that is followed.
+PHASE_GUARD_BITS = DECISIVE_BITS // 2
+
+# A closed form that does not show its fastest term is taken to have so many radians in a period.
+RADIANS_PER_PERIOD = 32
 
 
 def cycle_if_worthwhile(
     engine: Engine, path: Path, rows: int, claimed_period: Fraction | None
 ) -> Cycle | None:
     """The cycle for so many `rows` along `path`. A claimed period is checked in any case."""
-    span, scale = path.distance(path.end), engine.curve.time_scale
-    radians = span / scale if scale else Fraction(1)
-    if claimed_period is None and radians <= max(FEWEST_RADIANS, min(rows, MOST_RADIANS)):
+    curve, span = engine.curve, path.distance(path.end)
+    radians = span / curve.time_scale if curve.time_scale else Fraction(1)
+    enough = max(FEWEST_RADIANS, min(rows, MOST_RADIANS))
+    if claimed_period is None and radians <= enough and not curve.is_supplied:
         return None
-    from multiroot._models.spectrum import spectrum
+    from multiroot._models.spectrum import rough_period, spectrum
     from multiroot._tracking.cycle import find_cycle
 
-    bits = FOLDING_BITS + engine.time_bits + max(0, log2(radians))
-    found = spectrum(engine.curve, engine.t0, path.direction, claimed_period, bits)
+    if (rough := claimed_period or rough_period(curve, path.direction)) is None:
+        return None
+    if curve.is_supplied:
+        radians = max(radians, RADIANS_PER_PERIOD * span / rough)
+    if claimed_period is None and (radians <= enough or span <= 2 * rough):
+        return None
+    bits = max(DECISIVE_BITS, PHASE_GUARD_BITS + engine.time_bits + log2(radians))
+    found = spectrum(curve, engine.definition, path.direction, claimed_period, bits)
     return find_cycle(path, found) if found.period and span > 2 * found.period else None

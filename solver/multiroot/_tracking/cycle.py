@@ -21,7 +21,7 @@ from multiroot._arithmetic.arrays import BALLS, Indices, converted, magnitude, w
 from multiroot._arithmetic.times import shortened
 from multiroot._models.spectrum import Spectrum
 from multiroot._tracking.path import Path
-from multiroot._tracking.tracker import DriftError
+from multiroot._tracking.tracker import DriftError, Frontier
 
 # While transients are too large, wait for this many of their lifetimes, or for half as long again
 # as so far, before the next try.
@@ -30,12 +30,16 @@ LIFETIMES = 2
 
 @dataclass(frozen=True)
 class Cycle:
-    """After `turns` model periods along `path`, body n is where body `successor[n]` began."""
+    """After `turns` model periods along `path`, body n is where body `successor[n]` began.
+
+    `stops[k]` is the frontier after k of those periods.
+    """
 
     path: Path
     period: Fraction
     turns: int
     successor: tuple[int, ...]
+    stops: tuple[Frontier, ...] = ()
 
     def fold(self, time: Fraction) -> tuple[int, Fraction]:
         """The whole cycles before `time`, and the time in the first cycle that is left over."""
@@ -55,8 +59,11 @@ class Cycle:
         return np.array([[orbit[count % len(orbit)] for orbit in orbits] for count in cycles])
 
 
-def find_cycle(path: Path, spectrum: Spectrum) -> Cycle | None:
-    """The cycle of a motion that is or becomes periodic, if it closes before the path ends."""
+def find_cycle(path: Path, spectrum: Spectrum, patience: Fraction | None = None) -> Cycle | None:
+    """The cycle of a motion that is or becomes periodic, if it closes before the path ends.
+
+    Transients are waited for no longer than any `patience`.
+    """
     assert spectrum.period is not None
     if spectrum.decay is None:
         return _close(path, spectrum.period)
@@ -70,17 +77,22 @@ def find_cycle(path: Path, spectrum: Spectrum) -> Cycle | None:
                 Path(tracker, replace(path.frontier, wary=True), path.end), spectrum.period
             )
         except DriftError:
+            if waited == patience:
+                break
             waited += shortened(max(LIFETIMES / spectrum.decay, waited / 2))
+            waited = min(waited, patience or waited)
     return None
 
 
 def _close(path: Path, period: Fraction) -> Cycle | None:
+    stops = [path.frontier]
     for turns in count(1):
         if turns * period > path.distance(path.end):
             break
         path.track_to(path.start + path.direction * turns * period)
+        stops.append(path.frontier)
         if (successor := _successor(path)) is not None:
-            return Cycle(path, period, turns, successor)
+            return Cycle(path, period, turns, successor, tuple(stops))
     return None
 
 
