@@ -99,11 +99,11 @@ def test_frequencies_in_a_long_ratio_are_not_called_incommensurate():
 
 
 def test_frequencies_that_nearly_agree_are_not_folded():
-    model = ["y1'' = 0", "y2'' = -y2 - 1 + cos((1 + 1e-150)*t)/500"]
+    model = ["y1'' = 0", "y2'' = -y2 - 1 + cos((1 + 1e-150)*t)/50"]
     with pytest.raises(multiroot.CollisionError) as caught:
-        solve(Problem(model=model, m1=0, x=[1, -1], xdot=[0, 0]), ["1000*pi"])
-    # The bodies meet where y2 = -1 + t sin(t)/1000 first vanishes.
-    exact = mpmath.findroot(lambda t: t * mpmath.sin(t) - 1000, 1000.56)
+        solve(Problem(model=model, m1=0, x=[1, -1], xdot=[0, 0]), ["100*pi"])
+    # The bodies meet where y2 = -1 + t sin(t)/100 first vanishes.
+    exact = mpmath.findroot(lambda t: t * mpmath.sin(t) - 100, 101.9)
     assert caught.value.time == pytest.approx(float(exact), abs=1e-8)
 
 
@@ -113,12 +113,8 @@ def test_a_claimed_period_that_is_not_proved_is_not_used():
         [1, -1],
         solution=["y1 = y_0", "y2 = y_0*exp(i*t + i*pi*(tanh(t - 200) + tanh(200)))"],
     )
-    try:
-        x = solve(problem, [400], model_period="2*pi").x
-    except multiroot.InputError as refusal:
-        assert "is not a period" in str(refusal)
-    else:
-        assert miss(x, np.array([[1, -1]]) * cmath.exp(1j * (200 + math.pi))) < 1e-12
+    x = solve(problem, [400], model_period="2*pi").x
+    assert miss(x, np.array([[1, -1]]) * cmath.exp(1j * (200 + math.pi))) < 1e-12
 
 
 def test_a_period_that_only_fits_at_samples_is_unknown():

@@ -117,6 +117,11 @@ def rough_period(curve: Curve, direction: int) -> Fraction | None:
     return None if period is None else to_fraction(period) or None
 
 
+def is_in_python(definition: Definition) -> bool:
+    """Whether the closed form is a Python object, whose claimed period is the user's word."""
+    return not isinstance(definition.solution, tuple | None)
+
+
 def rational(value: arb, bits: int) -> Fraction | None:
     """The fraction that a positive ball holds, if its terms have no more than `bits / 4` bits.
 
@@ -192,10 +197,10 @@ def _of_formula(
     curve: Curve, definition: Definition, direction: int, claimed: Fraction | None, bits: int
 ) -> Spectrum:
     """Only structure proves a period. A closed form in Python may have none to read."""
-    in_python = not isinstance(definition.solution, tuple | None)
+    in_python = is_in_python(definition)
     with working_bits(bits):
         if claimed is not None:
-            _require_period(curve, definition, claimed, bits)
+            require_period(curve, definition, claimed, bits)
         proved = proved_period(curve.form(bits))
         if proved is not None:
             found = Spectrum(PERIODIC, None if proved.is_zero() else _as_fraction(proved, bits))
@@ -245,7 +250,8 @@ def _largest(term: Term, elapsed: arb) -> arb:
     return (abs(term.amplitude) * peak**term.power * (-decay * peak).exp()).abs_upper()
 
 
-def _require_period(curve: Curve, definition: Definition, period: Fraction, bits: int) -> None:
+def require_period(curve: Curve, definition: Definition, period: Fraction, bits: int) -> None:
+    """Refuse a period that samples refute. Passing proves nothing."""
     form, t0, count = curve.form(bits), fraction(definition.t0, bits), len(definition.driven)
     for part in CHECKED_PARTS:
         times = (acb(from_fraction(t0 + period * (part + turn))) for turn in (0, 1))

@@ -23,6 +23,9 @@ MOST_RADIANS = 100_000
 # more. The phase of a folded time is then far finer than any miss that is followed.
 PHASE_GUARD_BITS = DECISIVE_BITS // 2
 
+# Nothing rests on a period that is claimed for an expression, so its check need only catch slips.
+CLAIM_BITS = 384
+
 # A closed form that does not show its fastest term is taken to have so many radians in a period.
 RADIANS_PER_PERIOD = 32
 
@@ -36,9 +39,12 @@ def cycle_if_worthwhile(
     enough = max(FEWEST_RADIANS, min(rows, MOST_RADIANS))
     if claimed_period is None and radians <= enough and not curve.is_supplied:
         return None
-    from multiroot._models.spectrum import rough_period, spectrum
+    from multiroot._models.spectrum import is_in_python, require_period, rough_period, spectrum
     from multiroot._tracking.cycle import find_cycle
 
+    if claimed_period and curve.is_supplied and not is_in_python(engine.definition):
+        require_period(curve, engine.definition, claimed_period, CLAIM_BITS)
+        claimed_period = None
     if (rough := claimed_period or rough_period(curve, path.direction)) is None:
         return None
     if curve.is_supplied:

@@ -61,9 +61,9 @@ def settling_time(found: Spectrum, driven: Sequence[int], digits: int) -> Fracti
         lag = pace * arb(2) ** -(DECISIVE_BITS - 256)
     with working_bits(ESTIMATE_BITS):
         own = [max([arb(0), *(a for a, _, decay in row if not decay > lag)]) for row in rows]
-        length = max(size.root(j) for j, size in zip(driven, own, strict=True) if size)
+        length = max(size.root(j) for j, size in zip(driven, own, strict=True) if size > 0)
         times = [
-            _time_to_fall(amplitude / (size or length**j), power, decay, digits)
+            _time_to_fall(amplitude / (size if size > 0 else length**j), power, decay, digits)
             for j, size, row in zip(driven, own, rows, strict=True)
             for amplitude, power, decay in row
             if decay > lag
