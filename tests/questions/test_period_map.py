@@ -65,6 +65,15 @@ def test_real_ranges_are_exact():
     )
     found = multiroot.period_map(problem, {"a": "0:1", "b": (1, 2)}, (4, 2))
     assert found.period / (2 * math.pi) == pytest.approx(np.array([[1, 3, 3, 1], [0.5, 3, 1.5, 1]]))
+    assert list(found.exact_periods.values()) == ["pi", "2*pi", "3*pi", "6*pi"]
+    assert list(legend_of(found.plot())) == [r"$\pi$", r"$2\pi$", r"$3\pi$", r"$6\pi$", "start"]
+
+
+def test_a_period_past_the_range_of_doubles_is_whole_in_the_table():
+    problem = multiroot.Problem(model="y' = 2*pi*i*1e-400*y", m1=0, x=[1])
+    found = multiroot.period_map(problem, {"x1": (1, 1)}, 1, csv=(file := io.BytesIO()))
+    assert file.getvalue().splitlines()[1] == b"1.0,0.0,ok,periodic,1.0e+400"
+    assert list(legend_of(found.plot())) == ["over 1e308", "start"]
 
 
 def test_the_archive_holds_the_columns_of_the_table(plane, tmp_path):

@@ -116,9 +116,7 @@ def _point(problem: Problem, limits: dict[str, Any], values: dict[str, str]) -> 
         found = period(problem.replace(**changes(problem, values)), **limits)
     except Exception as error:  # one point must not stop the map
         return _Point(status_of(error), text=message_of(error))
-    return _Point(
-        "ok", found.kind, found.period, getattr(found, "exact_period", f"{found.period or 0:g}")
-    )
+    return _Point("ok", found.kind, found.period, found.exact_period)
 
 
 def _lost(_values: dict[str, str], reason: str) -> _Point:
