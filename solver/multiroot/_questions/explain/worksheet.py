@@ -123,12 +123,12 @@ def _closed_form(steps: StepValues) -> Iterator[list[str]]:
             for line in sum_of(f"{_y(steps, 1).format(j)}(t)", (term_text(*a, s) for a in terms))
         ]
     elif settings.solution is None:
-        yield prose("becomes linear under a substitution. Of these two, it needs one or both:")
+        yield prose("has equations of Bernoulli or Riccati, which a substitution makes linear:")
         yield [
             f"{INDENT}Bernoulli: y' = a*y + b*y^p      u = y^(1 - p)   u' = (1 - p)*(a*u + b)",
             f"{INDENT}Riccati:   y' = a + b*y + c*y^2  y = -u'/(c*u)   u'' = b*u' - a*c*u",
         ]
-        yield prose("Each u is a sum of exponentials, and any root of it is continued from t0,")
+        yield prose("Each u has a closed form, and any root of it is continued from t0,")
     elif isinstance(settings.solution, tuple):
         yield prose("has the solution that the problem gives,")
         yield [INDENT + plain(equation) for equation in settings.solution]
