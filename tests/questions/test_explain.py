@@ -154,6 +154,12 @@ def test_polynomials_and_nonlinear_models(keywords, x, phrase):
     assert phrase in str(steps)
 
 
+def test_a_small_body_shows_its_own_digits():
+    text = re.sub(" +", " ", str(multiroot.explain(ROTATION.replace(m1=0, x=[1, "3e-30"]), "pi")))
+    assert "z = -3e-30 + 0i another body" in text
+    assert "x2 = -3e-30 + 0i" in text
+
+
 def test_a_title_cannot_command_the_terminal():
     assert "\x1b" not in str(multiroot.explain(ROTATION.replace(title="\x1b[2Jtitle"), 0))
 

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from itertools import combinations
 from typing import Any
 
 from flint import acb, arb
 
-from multiroot._arithmetic.balls import from_fraction, to_mpmath, working_bits
+from multiroot._arithmetic.balls import BITS_PER_DIGIT, from_fraction, to_mpmath, working_bits
 from multiroot._base.messages import naming
 from multiroot._models.closed_form import closed_form
 from multiroot._models.exponentials import ExponentialSum
 from multiroot._problem.expressions.constants import ball
 from multiroot._problem.problem import Problem, Value, require_problem, resolved
 from multiroot._questions.explain.explanation import Explanation
+from multiroot._questions.explain.numerals import root_places
 from multiroot._questions.explain.worksheet import MAX_ROOTED_DEGREE
 from multiroot._questions.solve import solve
 from multiroot._rows.paper.coefficients import by_vieta, driven_coefficients
@@ -90,7 +92,11 @@ def explain(
         x = positions(digits := CLOSE_DIGITS)
 
     # x1 is found to half these bits, and each close body may cost it 1e-20, about VALUE_BITS.
-    bits = SPARE_BITS + cancelled_bits(bodies, degree) + (3 if close else 1) * VALUE_BITS * bodies
+    smallest, largest = root_places(x)
+    root_bits = VALUE_BITS + math.ceil((largest - smallest) * BITS_PER_DIGIT)
+    bits = (
+        SPARE_BITS + cancelled_bits(bodies, degree) + (root_bits + 2 * close * VALUE_BITS) * bodies
+    )
     (t,) = resolved(problem).times([time], bits)
     scale = binary_scale(x)
     form = closed_form(definition, VALUE_BITS)
@@ -100,7 +106,7 @@ def explain(
             definition, t, tracked, scale, bits, MAX_PRECISION_FACTOR * bits
         )
         polynomial = [acb(c) for c in derivative_polynomial(y, m1)]
-        roots = _roots(polynomial, x[body], scale, bits)
+        roots = _roots(polynomial, x[body], scale, bits, root_bits)
         remaining = remaining_coefficients(y, roots[0], m1, count=min(m1, MAX_PAPER_DEGREE))
         initial_x = [[ball(value, bits) for value in row] for row in definition.initial]
         *earlier_initial, initial_y = by_vieta(definition, initial_x)
@@ -127,7 +133,9 @@ def _close(x: Sequence[Any]) -> bool:
         return any(abs(a - b) < CLOSE * max(map(abs, own)) for a, b in combinations(own, 2))
 
 
-def _roots(polynomial: Sequence[acb], start: Any, scale: int, bits: int) -> list[acb]:
+def _roots(
+    polynomial: Sequence[acb], start: Any, scale: int, bits: int, spare_bits: int
+) -> list[acb]:
     """All the roots of the derivative polynomial: x1, which is near `start`, then the rest."""
     with MP.workprec(bits):
         scaled = [from_ball(c, -j * scale) for j, c in enumerate(polynomial)]
@@ -136,7 +144,7 @@ def _roots(polynomial: Sequence[acb], start: Any, scale: int, bits: int) -> list
             x1, known = root_near(scaled, start, bits // 2), bits // 2
         except UnresolvedError:  # x1 is passing through a collision, where its root is not simple
             x1, known = start, 2 * VALUE_BITS
-        _, *spare = sorted(roots_from_scratch(scaled, VALUE_BITS), key=lambda z: abs(z - x1))
+        _, *spare = sorted(roots_from_scratch(scaled, spare_bits), key=lambda z: abs(z - x1))
     # The radius lets step 4 tell a coefficient that is zero from one that is small.
     error = arb(0, arb((1, scale - known)))
     return [to_ball(x1, scale) + acb(error, error), *(to_ball(MP.mpc(z), scale) for z in spare)]

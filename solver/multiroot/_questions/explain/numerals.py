@@ -9,14 +9,24 @@ from mpmath import libmp
 
 SHOWN_DIGITS = 10
 
-# Values are known to 1e-14 of their modulus, and positions to 1e-14 of the largest. No digit is
-# shown that stands more than this many places below the leading digit of that.
+# Values are known to 1e-14 of their modulus. No digit is shown that stands more than this many
+# places below the leading digit of that.
 KNOWN_PLACES = 12
 
+# The roots of step 3 are known to 1e-14 of the smallest body, unless that lies more than this many
+# places below the largest.
+ROOT_PLACES = 100
 
-def leading_place(values: Iterable[Any]) -> int:
-    """The power of ten of the leading digit of the largest real or imaginary part."""
-    return max((_place(part) for z in values for part in z._mpc_ if part != libmp.fzero), default=0)
+
+def leading_place(z: Any) -> int:
+    """The power of ten of the leading digit of the larger of the real and the imaginary part."""
+    return max((_place(part) for part in z._mpc_ if part != libmp.fzero), default=0)
+
+
+def root_places(x: Iterable[Any]) -> tuple[int, int]:
+    """The leading places of the smallest body that the roots of step 3 resolve, and the largest."""
+    places = [leading_place(z) for z in x if z] or [0]
+    return max(min(places), max(places) - ROOT_PLACES), max(places)
 
 
 def real_text(value: Any) -> str:
@@ -25,8 +35,8 @@ def real_text(value: Any) -> str:
 
 
 def parts_text(z: Any, place: int | None = None) -> tuple[str, str]:
-    """The real and imaginary parts of `z`, which is known relative to 10^place, or to itself."""
-    last = (leading_place([z]) if place is None else place) - KNOWN_PLACES
+    """The real and imaginary parts of `z`, which is known relative to itself or to 10^place."""
+    last = (leading_place(z) if place is None else max(place, leading_place(z))) - KNOWN_PLACES
     real, imaginary = (
         "0" if part == libmp.fzero else _digits(part, min(SHOWN_DIGITS, _place(part) - last + 1))
         for part in z._mpc_

@@ -16,7 +16,7 @@ from multiroot._questions.explain.layout import (
     table_of,
     term_text,
 )
-from multiroot._questions.explain.numerals import factor_text, leading_place, real_text
+from multiroot._questions.explain.numerals import factor_text, real_text, root_places
 from multiroot._questions.explain.values import StepValues
 from multiroot._rows.paper.scope import multiple_body
 
@@ -165,7 +165,7 @@ def _step_3(steps: StepValues, x1: str, m1: int) -> Iterator[list[str]]:
     other = "spare root" if m1 else "another body"
     roots = steps.derivative_roots
     rows = [("z", z, other if k else f"<- chosen: {x1}") for k, z in enumerate(roots)]
-    yield table_of(rows, leading_place(roots))
+    yield table_of(rows, root_places(steps.x)[0])
 
 
 def _step_4(steps: StepValues, x1: str, m1: int) -> Iterator[list[str]]:
@@ -200,4 +200,4 @@ def _step_5(steps: StepValues, x1: str, m1: int) -> Iterator[list[str]]:
         (f"x{n}", value, f"multiplicity {m}" if m > 1 else "")
         for n, (value, m) in enumerate(zip(steps.x, steps.problem.multiplicities, strict=True), 1)
     ]
-    yield table_of(rows, leading_place(steps.x))
+    yield table_of(rows)
