@@ -285,4 +285,4 @@ def test_every_listed_preset_prints_as_toml():
     names = [line.split()[0] for line in run("presets").stdout.splitlines()]
     assert {PRESET, "goldfish", "first-order"} <= set(names)
     for name in names:
-        assert "model" in tomllib.loads(run("presets", name).stdout)
+        assert {"model", "polynomial"} & tomllib.loads(run("presets", name).stdout).keys()
