@@ -59,17 +59,21 @@ class Algebra:
 
     def quotient(self, value: Value) -> Quotient:
         """`value` multiplied out, with the identity exp(log f) = f applied to its top."""
-        if not isinstance(value, Node):
-            return self._constant(value)
         nodes = cone([value])
         for node in nodes:
             if node not in self._quotients:
                 self._quotients[node] = self._expanded(node)
-        result = self._quotients[value]
+        result = self._quotients[value] if isinstance(value, Node) else self._constant(value)
         for node in reversed(nodes):
             if node.kind == "log":
                 result = self._without_whole_powers(result, node)
-        return result
+        # A ball that holds zero counts as zero only if it is too small to say anything else.
+        top = {
+            m: a
+            for m, a in result.top.items()
+            if not (a.contains(0) and a.rad() < self._negligible)
+        }
+        return Quotient(top, result.bottom)
 
     def value(self, quotient: Quotient, known: Callable[[Node], acb]) -> acb:
         """The value of `quotient`, given those of the time and the other nodes that are atoms."""
@@ -161,7 +165,7 @@ class Algebra:
         bottom = f.bottom | g.bottom
         total = dict(self._over(f, bottom - f.bottom))
         for monomial, amplitude in self._over(g, bottom - g.bottom).items():
-            self._collect(total, monomial, amplitude)
+            _collect(total, monomial, amplitude)
         return Quotient(total, bottom)
 
     def _multiply(self, f: Quotient, g: Quotient) -> Quotient:
@@ -179,7 +183,7 @@ class Algebra:
         total: Sum = {}
         for one, a in f.items():
             for other, b in g.items():
-                self._collect(total, self._joined(one, other), a * b)
+                _collect(total, self._joined(one, other), a * b)
         return total
 
     def _joined(self, one: Monomial, other: Monomial) -> Monomial:
@@ -195,16 +199,8 @@ class Algebra:
             exponents[atom] = self._sums[pair]
         return frozenset(pair for pair in exponents.items() if pair[1])
 
-    def _collect(self, total: Sum, monomial: Monomial, amplitude: acb) -> None:
-        """A ball that holds zero counts as zero only if it is also far smaller than its parts."""
-        value = total.pop(monomial) + amplitude if monomial in total else amplitude
-        if not (value.contains(0) and value.rad() < self._negligible * (1 + amplitude.abs_lower())):
-            total[monomial] = value
-
     def _constant(self, value: acb) -> Quotient:
-        top: Sum = {}
-        self._collect(top, _UNIT, value)
-        return Quotient(top, Counter())
+        return Quotient({} if value.is_zero() else {_UNIT: value}, Counter())
 
     def _power(self, atom: int, exponent: acb, amplitude: acb) -> Quotient:
         number = self._exponent(exponent)
@@ -230,3 +226,9 @@ class Algebra:
         self._operations += operations
         if self._operations > MOST_OPERATIONS:
             raise TooLargeError
+
+
+def _collect(total: Sum, monomial: Monomial, amplitude: acb) -> None:
+    value = total.pop(monomial) + amplitude if monomial in total else amplitude
+    if not value.is_zero():
+        total[monomial] = value

@@ -29,7 +29,7 @@ _ATTEMPTS = (0, 512, DECISIVE_BITS, 4 * DECISIVE_BITS)
 
 
 class _NotSolvedError(Exception):
-    """The model is not made of equations of Bernoulli or Riccati, and linear ones beside them."""
+    """None of the equations is Bernoulli's or Riccati's."""
 
 
 def closed_form(definition: Definition, bits: int) -> ClosedForm:
@@ -62,14 +62,19 @@ def _recorded(write: Callable[[Tape], Formula], definition: Definition, bits: in
             accuracy = min(
                 (d.rel_accuracy_bits() for d in divisors if d.is_finite()), default=tape.bits
             )
-            undecided = tape.is_zero.doubted and tape.bits < DECISIVE_BITS
-            if (undecided or accuracy < bits) and extra != _ATTEMPTS[-1]:
+            last = extra == _ATTEMPTS[-1]
+            if accuracy < bits and not last:
                 continue
             tape.spare_bits = min(max(tape.bits - GUARD_BITS // 2 - accuracy, 0), tape.bits)
-            if isinstance(form, CheckedForm):
+            if isinstance(form, CheckedForm) and _is_decided(tape):
                 form.require_fit()
-            break
+            if _is_decided(tape):
+                break
     return form
+
+
+def _is_decided(tape: Tape) -> bool:
+    return not tape.is_zero.doubted or tape.bits >= DECISIVE_BITS
 
 
 def _supplied(definition: Definition, tape: Tape) -> Formula:
@@ -93,9 +98,16 @@ def _solved(definition: Definition, tape: Tape) -> Formula:
         if (y := riccati.solution(law, n, y0, tape)) is not None:
             found[n] = y
     rest = [j for j, n in enumerate(driven) if n not in found]
-    used = {leaf.n for j in rest for leaf in leaves(laws[j]) if isinstance(leaf, Coefficient)}
-    if not found or used & found.keys():
+    if not found:
         raise _NotSolvedError
+    for j in rest:
+        for leaf in leaves(laws[j]):
+            if isinstance(leaf, Coefficient) and leaf.n in found:
+                raise InputError(
+                    f"model: the equation of y{driven[j]} uses y{leaf.n}, whose own equation is "
+                    "nonlinear, so multiroot cannot solve the model itself; supply the closed form "
+                    'of each coefficient, as in solution = ["y1 = ...", "y2 = ..."]'
+                )
     if rest:
         linear = definition._replace(
             driven=tuple(driven[j] for j in rest),

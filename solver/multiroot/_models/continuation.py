@@ -16,8 +16,10 @@ from multiroot._models.tape import Node, Tape, cone
 # The nodes that can be singular where their operands are not.
 SINGULAR_KINDS = ("inverse", "log", "opaque")
 
-# A walk ends where no piece passes that is as long as 2^-112 (2e-34) of the way from t0.
+# A walk ends where no piece passes that is as long as 2^-resolution of the way from t0. The
+# resolution goes from 2e-34 to 7e-155 as more digits are asked for.
 RESOLUTION_BITS = 112
+FINEST_RESOLUTION_BITS = 512
 
 # At t0 itself it ends if none passes that is far shorter than the least number in a problem.
 SHORTEST_PIECE = arb((1, -8192))
@@ -35,6 +37,10 @@ PLAIN_BITS = 96
 SHARP_BITS = 16
 
 
+def resolution_for(bits: int) -> int:
+    return min(max(bits, RESOLUTION_BITS), FINEST_RESOLUTION_BITS)
+
+
 class Walk:
     """Pieces of time from t0 in one direction, laid as they are needed.
 
@@ -42,13 +48,16 @@ class Walk:
 
     Attributes:
         reach: The distance up to which `nodes` are analytic; infinite once they repeat.
-        obstacle: A ball of times just beyond `reach`, if the walk can go no further.
+        is_blocked: Whether a singularity just beyond `reach` ends the walk.
     """
 
-    def __init__(self, tape: Tape, roots: Iterable[Node], direction: int) -> None:
+    def __init__(
+        self, tape: Tape, roots: Iterable[Node], direction: int, resolution: int = 0
+    ) -> None:
         self.nodes = cone(node for node in roots if node.kind in SINGULAR_KINDS)
         self.reach = arb(0) if self.nodes else arb("inf")
-        self.obstacle: acb | None = None
+        self.is_blocked = False
+        self._resolution = resolution_for(resolution)
         self._tape = tape
         self._direction = direction
         self._ends = [arb(0)]
@@ -62,7 +71,7 @@ class Walk:
     def extend(self, distance: arb, trials: float = math.inf) -> bool:
         """Whether `distance` is reached, after at most so many more trials of a piece."""
         last = self._trials + trials
-        while self.reach < distance and self.obstacle is None and self._trials < last:
+        while self.reach < distance and not self.is_blocked and self._trials < last:
             with working_bits(self._tape.bits):
                 self._try_piece()
                 # At every doubling of the work, see whether the rest is repetition.
@@ -78,6 +87,8 @@ class Walk:
                 s, self._phases[min(bisect_left(self._ends, distance), len(self._ends) - 1)]
             )
         skipped = (distance / self._period).mid().floor() * self._period
+        if not skipped.rad() < self._period * arb((1, -SHARP_BITS)):
+            return Anchor(s, dict.fromkeys(self._phases[0], Phase(acb("nan", "nan"), acb(0))))
         phases = self.anchor((distance - skipped).mid().max(0).min(self._ends[-1]).mid()).phases
         shift = skipped * self._direction
         return Anchor(
@@ -116,13 +127,14 @@ class Walk:
         ball = acb(start.union(end) * self._direction)
         phases = self._enclose(ball, start)
         if phases is not None:
-            self._ends.append(end)
-            self._phases.append(phases)
+            if phases:
+                self._ends.append(end)
+                self._phases.append(phases)
             self.reach = end
             self._step *= 1 if self._failures else 2
             self._failures = 0
-        elif self._step < (start * arb((1, -RESOLUTION_BITS))).max(SHORTEST_PIECE):
-            self.obstacle = ball
+        elif self._step < (start * arb((1, -self._resolution))).max(SHORTEST_PIECE):
+            self.is_blocked = True
         else:
             self._failures += 1
             self._step *= arb((1, -max(1, self._failures - 2)))

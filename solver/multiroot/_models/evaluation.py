@@ -171,9 +171,10 @@ class Evaluation:
         function, entry, order = node.number
         if order not in self._called:
             t = self._ball + node.tape.t0
-            self._called[order] = derivatives(function, t, self._length, order)
+            self._called[order] = derivatives(function, t, max(self._length, 2), order)
         terms = self._called[order][entry]
-        if not terms[0].is_finite():
+        # At a branch point a root is finite, and only its slope is not.
+        if not (terms[0].is_finite() and terms[1].is_finite()):
             raise UndefinedError(node)
         return acb_series(terms, prec=self._length) if self._length > 1 else terms[0]
 

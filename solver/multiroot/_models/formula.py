@@ -28,7 +28,9 @@ class Formula:
         self.outputs = list(outputs)
         self.nodes = cone(self.outputs)
         self.logs = [node for node in self.nodes if node.kind == "log"]
-        self.walks = {direction: Walk(tape, self.logs, direction) for direction in (1, -1)}
+        self.walks = {
+            direction: Walk(tape, self.logs, direction, tape.bits // 2) for direction in (1, -1)
+        }
 
     def __call__(self, t: Any) -> list[Any]:
         if isinstance(t, acb_series):

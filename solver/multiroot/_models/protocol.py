@@ -11,11 +11,13 @@ ClosedForm = Callable[[Any], Sequence[Any]]
 class Model(Protocol):
     """A generating model that can be solved in closed form. Pass one as `Problem(solution=...)`.
 
-    The numbers are python-flint's complex balls (`acb`), at a precision that multiroot chooses, and
-    the time may also be a power series of them (`acb_series`), which is how the derivatives and
-    error bounds are found. Both have the operators `+ - * / **` and the methods `exp`, `sin`, `cos`
-    and `tan`. The closed form must be analytic along the real axis except for poles: take no root
-    or logarithm of anything that depends on the time.
+    The numbers are python-flint's complex balls (`acb`), at a precision that multiroot chooses. The
+    closed form is first called on a symbol for the time, which records the operators `+ - * / **`
+    and the methods `exp`, `log`, `sqrt`, `sin`, `cos`, `tan`, `sinh`, `cosh` and `tanh`. It is then
+    treated like a typed one: roots and logarithms are continued from their principal values at t0.
+
+    A closed form that needs more, such as `t.erf()`, is called on balls and on power series of them
+    (`acb_series`) instead. It is refused if it jumps at a branch cut.
     """
 
     def solve(self, t0: Any, initial: Sequence[Sequence[Any]]) -> ClosedForm:

@@ -28,9 +28,10 @@ FINEST_TOLERANCE_BITS = 512
 MOST_TRIALS = 100_000
 MOST_BITS = 16384
 
-# A pole of the model at which the solution is regular is stepped over once it is confined to a
-# piece that is this small a part of the span.
-POLE_WIDTH = arb((1, -100))
+# A pole of the model at which the solution is regular is stepped over once it is confined to this
+# part of its distance from t0, or of 1, and the pieces have become so many times shorter still.
+POLE_WIDTH = arb((1, -64))
+POLE_PIECES = 1024
 
 
 class ResidualBound:
@@ -71,18 +72,28 @@ class ResidualBound:
 
     def _try_piece(self, distance: arb) -> None:
         start, end = self._reach, min((self._reach + self._step).mid(), distance)
-        if not end > start:
-            return self._use(2 * self._bits)
-        excess = self._excess(start, end)
+        width = (min(start if start > 0 else distance, arb(1)) * POLE_WIDTH).mid()
+        if self._step * POLE_PIECES < width and self._has_pole_of_model(start, start + width):
+            self._reach, self._step = (start + 2 * width).mid(), width
+            return
+        excess = self._excess(start, end) if end > start else None
         if excess is None:
-            return self._use(2 * self._bits)
-        if excess <= 1 or (not excess.is_finite() and end - start < distance * POLE_WIDTH):
+            self._use(2 * self._bits)
+            return
+        if excess <= 1:
             self._reach = end
         # The remainder goes with a power of the length. Aim a little short of the tolerance.
         factor = 0.8 * float((excess + 1e-300) ** (-1 / self._terms)) if excess.is_finite() else 0.5
         if end < distance or factor < 1:
             self._step = ((end - start) * min(max(factor, 0.25), 4)).mid()
-        return None
+
+    def _has_pole_of_model(self, start: arb, end: arb) -> bool:
+        ball = acb(start.union(end) * self._direction) if start > 0 else acb(0)
+        solution, residuals = (
+            all(value.is_finite() for value in form.expand(ball, 1))
+            for form in (self._form, self._form.residuals)
+        )
+        return solution and not residuals
 
     def _excess(self, start: arb, end: arb) -> arb | None:
         """The bound on a piece, in tolerances; or None if rounding errors alone pass them."""

@@ -66,9 +66,17 @@ def _bernoulli(a: acb, b: acb, p: acb, y0: acb, tape: Tape, n: int) -> Value:
         return y0
     s = tape.elapsed * (1 - p)
     v = 1 + drive * s if a.is_zero() else (1 + drive / a) * (a * s).exp() - drive / a
-    # With any other p, a zero of v is a branch point of y or of the equation.
-    ratio: Value = 1 / v if whole == 2 else tape.power(v, 1 / (1 - p))
+    # A zero of v is a pole if the power is whole and negative. Otherwise y or y^p branches there.
+    power = _snapped(1 / (1 - p), tape)
+    is_pole = (whole_number(power) or 0) < 0
+    ratio: Value = v**power if is_pole else tape.power(v, power)
     return y0 * ratio
+
+
+def _snapped(exponent: acb, tape: Tape) -> acb:
+    """`exponent`, made exact if it is a whole number."""
+    whole = acb((exponent.real + 0.5).mid().floor())
+    return whole if tape.is_zero(exponent - whole) else exponent
 
 
 def _square_root(square: acb, near: acb) -> acb:
@@ -137,8 +145,7 @@ class _Reader:
                     totals[index] = Power(known.factor + factor, known.exponent)
                     break
             else:
-                whole = acb((exponent.real + 0.5).mid().floor())
-                totals.append(Power(factor, whole if is_zero(exponent - whole) else exponent))
+                totals.append(Power(factor, _snapped(exponent, self._tape)))
             if len(totals) > MOST_TERMS:
                 raise _OtherKindError
         return [power for power in totals if not is_zero(power.factor)]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from flint import arb
 
 from multiroot._arithmetic.balls import working_bits
+from multiroot._models.continuation import Walk
 from multiroot._models.formula import Formula
 from multiroot._models.protocol import ClosedForm
 from multiroot._models.repetition import Pattern, common_frequency, frequency_of, patterns
@@ -31,10 +32,9 @@ def proved_period(form: ClosedForm) -> arb | None:
 
 def output_patterns(form: Formula, trials: int = WINDING_TRIALS) -> list[Pattern | None]:
     """How each entry of `form` repeats."""
+    walk = Walk(form.tape, form.logs, 1)
 
     def turning(node: Node, period: arb) -> arb | None:
-        # A form with a branch point on one side of t0 has no period to reach it by on the other.
-        walk = form.walks[1]
         walk.extend((period * (1 + 2**-20)).upper(), trials)
         return walk.turning(node, period)
 

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from flint import acb, arb
 
 from multiroot._base.errors import InputError
-from multiroot._models.algebra import Algebra, Quotient, TooLargeError
-from multiroot._models.evaluation import UndefinedError, terms_of
+from multiroot._models.algebra import Algebra, TooLargeError
+from multiroot._models.calculus import differentiated, opaque
+from multiroot._models.evaluation import Evaluation, UndefinedError, terms_of
 from multiroot._models.formula import Formula
 from multiroot._models.functions import record, without_false_poles
+from multiroot._models.linear import DECISIVE_BITS
 from multiroot._models.protocol import Model
-from multiroot._models.tape import Node, Tape, Value, opaque, start_of
+from multiroot._models.tape import Node, Tape, Value, start_of
 from multiroot._problem.definition import Definition
 from multiroot._problem.expressions.spelling import spelt
 from multiroot._problem.expressions.tree import Coefficient, Leaf
@@ -26,6 +28,9 @@ CHECKED_TERMS = 12
 # The factor keeps them clear of the round numbers at which a term may happen to vanish.
 WITNESSES = [math.ldexp(233 / 610, k) for k in (*range(9), -8, -64, -512)]
 WITNESS_TRIALS = 256
+
+# The message names the first of them at which the residual is this large, or else the worst.
+PLAINLY_WRONG = 1e-3
 
 Initial = Sequence[Sequence[acb]]
 
@@ -52,10 +57,11 @@ class CheckedForm(Formula):
             super().__init__(tape, _recorded(definition.solution, tape, initial))
         self.left_sides = [Coefficient(n, len(initial)) for n in definition.driven]
         self._derivatives: dict[Leaf, Value] = {}
-        for n, value in zip(definition.driven, self.outputs, strict=True):
-            self._derivatives[Coefficient(n, 0)] = value
-            for k in range(1, len(initial) + 1):
-                value = self._derivatives[Coefficient(n, k)] = tape.derivative(value)
+        values = self.outputs
+        for k in range(len(initial) + 1):
+            values = differentiated(values) if k else values
+            names = (Coefficient(n, k) for n in definition.driven)
+            self._derivatives.update(zip(names, values, strict=True))
         sides = zip(self.left_sides, definition.laws, strict=True)
         self.residuals = Formula(
             tape,
@@ -69,24 +75,14 @@ class CheckedForm(Formula):
         return [*super().singular_nodes, *self.residuals.logs]
 
     def require_fit(self) -> None:
-        """Refuse the closed form if it misses the initial data, or is seen to miss the model."""
+        """Refuse the closed form if it misses the initial data, or is seen to miss the model.
+
+        A verdict that needs more precision is put off, and the tape is marked as in doubt.
+        """
         self._require_initial()
-        for left, residual in zip(self.left_sides, self.residuals.outputs, strict=True):
-            if not all(log.start.is_finite() for log in Formula(self.tape, [residual]).logs):
-                raise InputError(
-                    f"model: the equation of {spelt(left)} takes a root or logarithm of zero at "
-                    "the initial time, so it does not determine the motion and no solution can be "
-                    "checked against it; move the initial data"
-                )
-        remainders = [self._remainder(residual) for residual in self.residuals.outputs]
-        self.is_identity = all(found is not None and not found[1].top for found in remainders)
-        if self.is_identity:
-            return
-        series = self.residuals.expand(acb(0), CHECKED_TERMS)
-        for left, residual, found in zip(self.left_sides, series, remainders, strict=True):
-            require_zero(left, self.tape.t0, terms_of(residual, CHECKED_TERMS))
-            if found is not None and found[1].top:
-                self._require_cancelling(left, *found)
+        equations = zip(self.left_sides, self.residuals.outputs, strict=True)
+        verdicts = [self._cancels(left, residual) for left, residual in equations]
+        self.is_identity = all(verdicts)
 
     def check(self, t: acb) -> None:
         """Refuse the closed form if it does not obey the model at `t`."""
@@ -118,27 +114,57 @@ class CheckedForm(Formula):
                     f"within {_size(acb(residual.rad()))}; make its constants exact"
                 )
 
-    def _remainder(self, residual: Value) -> tuple[Algebra, Quotient] | None:
-        """What is left of a residual when it is multiplied out."""
+    def _cancels(self, left: Coefficient, residual: Value) -> bool:
+        """Whether a residual cancels term by term. One that is shown not to vanish is refused."""
+        alone = Formula(self.tape, [residual, self.tape.elapsed])
+        if not all(log.start.is_finite() for log in alone.logs):
+            raise InputError(
+                f"model: the equation of {spelt(left)} takes a root or logarithm of zero at the "
+                "initial time, so it does not determine the motion and no solution can be checked "
+                "against it; move the initial data"
+            )
+        if not start_of(residual).is_finite() and not any(_witnesses(alone)):
+            if self._is_decisive():
+                raise InputError(
+                    f"solution: with this closed form the equation of {spelt(left)} is not defined "
+                    "at any time; look for a division by zero in the model"
+                )
+            return False
         algebra = Algebra(self.tape.elapsed)
         try:
-            return algebra, algebra.quotient(residual)
+            remainder = algebra.quotient(residual)
         except TooLargeError:
-            return None
-
-    def _require_cancelling(self, left: Coefficient, algebra: Algebra, remainder: Quotient) -> None:
-        """Evaluated without the terms that cancel, a residual shows however small it is."""
-        whole = Formula(self.tape, [self.tape.elapsed, *self.residuals.outputs])
-        largest, time = acb(0), self.tape.t0
-        for s in map(arb, WITNESSES):
-            if whole.walks[1].extend(s, WITNESS_TRIALS):
-                try:
-                    value = algebra.value(remainder, whole.evaluate(acb(s), 1).__getitem__)
-                except UndefinedError:
-                    continue
-                if value.abs_lower() > largest.abs_upper() and largest.abs_upper() < 1e-3:
+            remainder = None
+        if remainder is not None and not remainder.top:
+            return True
+        if remainder is not None:
+            # Without the terms that cancel, a residual shows however small it is.
+            largest, time = acb(0), self.tape.t0
+            for s, nodes in _witnesses(alone):
+                value = algebra.value(remainder, nodes.__getitem__)
+                if value.abs_lower() > largest.abs_upper() and largest.abs_upper() < PLAINLY_WRONG:
                     largest, time = value, self.tape.t0 + s
-        require_zero(left, time, [largest])
+            if not largest.is_zero() and self._is_decisive():
+                require_zero(left, time, [largest])
+        series = alone.expand(acb(0), CHECKED_TERMS)[0]
+        require_zero(left, self.tape.t0, terms_of(series, CHECKED_TERMS))
+        return False
+
+    def _is_decisive(self) -> bool:
+        self.tape.is_zero.doubted = True
+        return self.tape.bits >= DECISIVE_BITS
+
+
+def _witnesses(form: Formula) -> Iterator[tuple[arb, Evaluation]]:
+    """The `WITNESSES` at which the first entry of `form` is defined, with all its nodes."""
+    for s in map(arb, WITNESSES):
+        if form.walks[1].extend(s, WITNESS_TRIALS):
+            try:
+                nodes = form.evaluate(acb(s), 1)
+            except UndefinedError:
+                continue
+            if nodes[form.outputs[0]].is_finite():
+                yield s, nodes
 
 
 def require_zero(left: Coefficient, t: acb, terms: Sequence[acb]) -> None:
@@ -161,7 +187,7 @@ def _recorded(model: Model | Any, tape: Tape, initial: Initial) -> list[Value]:
             values = [y if isinstance(y, Node) else acb(y) for y in function(tape.time)]
         except (TypeError, AttributeError, ValueError):
             values = [opaque(tape, function, j, 0) for j in range(len(function(tape.t0)))]
-            tape.derivative(values[0])  # This calls it on a power series too.
+            differentiated(values[:1])  # This calls it on a power series too.
     except (TypeError, AttributeError) as error:
         raise InputError(
             f"solution: the closed form fails on python-flint's numbers ({error}); use their "

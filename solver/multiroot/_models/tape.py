@@ -13,18 +13,9 @@ from flint import acb, arb, ctx
 
 from multiroot._models.affine import whole_number
 from multiroot._models.exponentials import ZeroTest
-from multiroot._models.series import derivatives
 
 # f(u) = (exp(k u) + sign * exp(-k u)) * weight, as triples (k, sign, weight).
 WAVES = {"cosh": (1, 1, 0.5), "sinh": (1, -1, 0.5), "cos": (1j, 1, 0.5), "sin": (1j, -1, -0.5j)}
-
-_DERIVATIVES = {
-    "exp": ("exp", 1),
-    "sin": ("cos", 1),
-    "cos": ("sin", -1),
-    "sinh": ("cosh", 1),
-    "cosh": ("sinh", 1),
-}
 
 
 class Tape:
@@ -42,7 +33,6 @@ class Tape:
         self.spare_bits = 0
         self.is_zero = ZeroTest()
         self._nodes: dict[object, Node] = {}
-        self._derivatives: dict[Node, Value] = {}
         self.elapsed = self.node("line", (), acb(1), acb(0))
         self.time = self.elapsed + t0
 
@@ -67,15 +57,6 @@ class Tape:
         for weight, node in parts:
             result = result * (weight * exponent * node).exp()
         return result
-
-    def derivative(self, value: Value) -> Value:
-        if not isinstance(value, Node):
-            return acb(0)
-        for node in cone([value]):
-            if node not in self._derivatives:
-                slopes = [self._derivatives[operand] for operand in node.operands]
-                self._derivatives[node] = _chain_rule(node, slopes)
-        return self._derivatives[value]
 
     def _log_offset(self, value: Value, parts: list[tuple[acb, Node]]) -> acb:
         start = start_of(value)
@@ -251,12 +232,6 @@ def any_log(value: Any, constant: acb) -> Any:
     return (-value).log() + acb(0, arb.pi()) if constant.real < 0 else value.log()
 
 
-def opaque(tape: Tape, function: Any, entry: int, derivative: int) -> Node:
-    """A derivative of one entry of a function that cannot be recorded, only called."""
-    start = derivatives(function, tape.t0, 1, derivative)[entry][0]
-    return tape.node("opaque", (), (function, entry, derivative), start)
-
-
 def _logarithms(node: Node) -> list[tuple[acb, Node]]:
     """Weights and nodes whose sum differs from the logarithm of `node` by a constant."""
     match node.kind, node.operands:
@@ -267,31 +242,6 @@ def _logarithms(node: Node) -> list[tuple[acb, Node]]:
         case "exp" | "power", [f]:
             return [(acb(1) if node.number is None else node.number, f)]
     return [(acb(1), node.tape.node("log", (node,), None, any_log(node.start, node.start)))]
-
-
-def _chain_rule(node: Node, slopes: list[Value]) -> Any:
-    match node.kind, node.operands:
-        case "line", _:
-            return node.number
-        case "opaque", _:
-            function, entry, derivative = node.number
-            return opaque(node.tape, function, entry, derivative + 1)
-        case "sum" | "shift", _:
-            return sum(slopes[1:], slopes[0])
-        case "product", [f, g]:
-            return slopes[0] * g + f * slopes[1]
-        case "scale", _:
-            return slopes[0] * node.number
-        case "inverse", _:
-            return -slopes[0] * node**2
-        case "whole", [f]:
-            return slopes[0] * node.number * f ** (node.number - 1)
-        case "log", [f]:
-            return slopes[0] * f.inv()
-        case "power", _:
-            return slopes[0] * node.number * node
-    name, sign = _DERIVATIVES[node.kind]
-    return slopes[0] * sign * getattr(node.operands[0], name)()
 
 
 def _sorted(f: Node, g: Node) -> tuple[Node, Node]:
