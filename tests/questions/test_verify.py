@@ -46,6 +46,17 @@ def test_the_solution_agrees_with_scipy_on_both_sides_of_the_start(case):
     assert len(result.t) == 1001
 
 
+@pytest.mark.parametrize(
+    "problem",
+    [
+        {"polynomial": "z^3 - t*z - 1 - i"},
+        {"model": "y'' = -n*y", "y": [1, "2i", 3], "ydot": [0, 1, 0]},
+    ],
+)
+def test_problems_without_initial_positions_agree_with_scipy(problem):
+    assert multiroot.verify(multiroot.Problem(**problem, stop=1)).passed
+
+
 def test_a_far_initial_time_costs_no_accuracy():
     problem = multiroot.load(CASES / "resonant.toml", t0="1e12 + 1/3", model="y'' = -y + cos(t)")
 

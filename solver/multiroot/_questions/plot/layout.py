@@ -22,7 +22,7 @@ ALONE_ZOOM = 1.5
 # Unless they are asked for, each body's own panels are left out for more bodies than this, and on
 # a page that would shrink them to less than this part of their size.
 FEW_BODIES = 6
-LEAST_ZOOM = 0.5
+LEAST_ZOOM = 0.45
 
 # The room that ticks and labels take beside a plane, and a line of text above it, in points
 # beside lettering of 10 points.
@@ -62,11 +62,12 @@ def draw(scene: Scene, kind: str, page: Page, opacity: float = 1) -> Figure:
         grid = figure.add_gridspec(1, 1)[0].subgridspec(rows, columns)
 
     side = min(_room(figure, own / columns * widths[-1] / sum(widths), 1 / rows))
+    length, _ = _room(figure, own / columns * widths[0] / sum(widths), 1 / rows)
     for place, body in enumerate(scene.bodies):
         row, column = divmod(place, columns)
         first = column * len(widths)
         if kind != "path":
-            panels.against_time(figure.add_subplot(grid[row, first]), scene, body)
+            panels.against_time(figure.add_subplot(grid[row, first]), scene, body, length)
         if kind != "time":
             axes = figure.add_subplot(grid[row, first + len(widths) - 1])
             panels.path(axes, scene, body, side)

@@ -85,8 +85,11 @@ def directions(axes: Axes, scene: Scene, bodies: Sequence[Body], side: float) ->
     axes.add_collection(collection, autolim=False)
 
 
-def meetings(axes: Axes, scene: Scene, bodies: Sequence[Body]) -> None:
-    """A cross at each collision of one of `bodies`, and a labelled diamond at each near miss."""
+def meetings(axes: Axes, scene: Scene, bodies: Sequence[Body], words: str = "") -> None:
+    """A cross at each collision of one of `bodies`, and a diamond at each near miss.
+
+    Its label is its distance, after any `words`.
+    """
     numbers = {body.number for body in bodies}
     own = [meeting for meeting in scene.meetings if numbers.intersection(meeting.bodies)]
     crosses = np.array([meeting.place for meeting in own if meeting.distance is None])
@@ -98,7 +101,7 @@ def meetings(axes: Axes, scene: Scene, bodies: Sequence[Body]) -> None:
         axes.plot(
             place.real, place.imag, "kD", markersize=points(MISS_SIZE), fillstyle="none", **style
         )
-        _label(axes, _gap(miss), place, MISS_FLIP, above=False)
+        _label(axes, words + _gap(miss), place, MISS_FLIP, above=False)
 
 
 def _gap(miss: Meeting) -> str:
@@ -106,7 +109,7 @@ def _gap(miss: Meeting) -> str:
 
     digits, _, exponent = nstr(mpf(miss.distance), 2, min_fixed=-4, max_fixed=2).partition("e")
     power = rf" \times 10^{{{int(exponent)}}}" if exponent else ""
-    return f"misses by ${'' if miss.settled else '< '}{digits}{power}$"
+    return f"${'' if miss.settled else '< '}{digits}{power}$"
 
 
 def _label(axes: Axes, text: str, place: complex, flip: float, above: bool) -> None:

@@ -36,9 +36,13 @@ TICK_ROOM = 36
 ENTRY_ROOM = 52
 MULTIPLE_ENTRY_ROOM = 135
 
+# A narrower panel has no room for a title beside its legend, and a smaller one gets fewer arrows.
+TITLE_ROOM = 215
+ARROWS_ROOM = 150
 
-def against_time(axes: Axes, scene: Scene, body: Body) -> None:
-    """The real part, solid, and the imaginary part, dashed."""
+
+def against_time(axes: Axes, scene: Scene, body: Body, room: float) -> None:
+    """The real part, solid, and the imaginary part, dashed, in a width of about `room` points."""
     real, imaginary = _stroke(scene, body.colour), _stroke(scene, "0.25")
     if scene.joined:
         imaginary |= {"linestyle": "--", "linewidth": marks.points(1)}
@@ -49,7 +53,8 @@ def against_time(axes: Axes, scene: Scene, body: Body) -> None:
     axes.plot(scene.t, x.imag, label="Im", **imaginary)
     axes.margins(x=0)
     axes.set(xlabel=scene.time_label, ylabel=name + scene.unit)
-    axes.set_title(body.label, loc="left", fontsize="medium")
+    if room > marks.points(TITLE_ROOM):
+        axes.set_title(body.label, loc="left", fontsize="medium")
     axes.legend(
         loc="lower right",
         bbox_to_anchor=(1, 1),
@@ -68,7 +73,7 @@ def path(axes: Axes, scene: Scene, body: Body, side: float) -> None:
     width = _width(body, LINE_WIDTH, side / span)
     axes.plot(body.x.real, body.x.imag, **_stroke(scene, body.colour, width))
     marks.start(axes, body)
-    marks.directions(axes, scene, [body], span)
+    marks.directions(axes, scene, [body], span * max(1, marks.points(ARROWS_ROOM) / side))
     marks.meetings(axes, scene, [body])
 
 
@@ -93,7 +98,7 @@ def plane(axes: Axes, scene: Scene, room: tuple[float, float], opacity: float = 
     marks.names(axes, scene.bodies)
     if opacity == 1:
         marks.directions(axes, scene, scene.bodies, span)
-    marks.meetings(axes, scene, scene.bodies)
+    marks.meetings(axes, scene, scene.bodies, "misses by ")
     _legend(axes, scene, widths, room[0])
 
 
