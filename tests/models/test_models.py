@@ -88,7 +88,8 @@ def test_a_model_without_a_closed_form_is_refused(law, named):
     [
         ("y_0/(1 - y_0*t)", "does not solve the equation of y1'.*residual is"),
         ("y_0/(1 + y_0*t) + 1e-30*t^9", "derivative 8 of the residual"),
-        ("y_0/(1 + y_0*t) + exp(400*(t - 1))", "at t = "),
+        ("y_0/(1 + y_0*t) + exp(400*(t - 1))", "initial value y1_0"),
+        ("y_0/(1 + y_0*t) + t*exp(400*(t - 1))", "at t = "),
         ("1/(1 + t)", "initial value y1_0"),
         ("1/(t + y_0 - y_0)", "not defined"),
         ("y_0*(1 + y_0*t)^(-1/2)", "does not solve the equation of y1'"),
