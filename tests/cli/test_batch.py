@@ -213,6 +213,21 @@ def test_a_directory_on_another_drive_keeps_files_of_one_name_apart(monkeypatch)
     assert len({row["file"] for row in rows if row["status"] == "ok"}) == 2
 
 
+@pytest.mark.parametrize(
+    ("common", "varied", "single"),
+    [
+        ("--polynomial z^2-a-t --stop 1", "a=2", "--set a=2"),
+        ("circle.toml --y 1,2", "y2=3", "--y 1,3"),
+        ("circle.toml --x 1,3i --collisions above", "generations=2", "--generations 2"),
+        ("circle.toml --generations 2 --x 1,3i", "collisions=below", "--collisions below"),
+    ],
+)
+def test_every_form_of_problem_gives_what_solve_gives(common, varied, single):
+    (row,) = batch(f"{common} --vary {varied} --out-dir out")
+    words = f"{common.replace('--y 1,2', '')} {single}".split()
+    assert Path(row["file"]).read_text() == run("solve", *words).stdout
+
+
 def test_the_number_of_bodies_varies_unless_a_parameter_is_meant():
     ring = "--model y'=2*pi*i*y --m1 0 --x exp(2*pi*i*n/N) --stop 1"
     # z^N - exp(2 pi i t): each root moves on by one place in a turn.
