@@ -27,10 +27,11 @@ def nearest_root_matching() -> AbstractContextManager[Any]:
     return mock.patch.object(inclusion, "certify", _match_ends)
 
 
-def _match_ends(system: Any, patch: Any, left: Nodes, right: Nodes, drift: Any = None) -> Verdict:
+def _match_ends(frame: Any, left: Nodes, right: Nodes, drift: Any = None) -> Verdict:
     """Accept a step if each body is, at its end, the nearest to where it began."""
-    nearest = magnitude(left.x[:, None] - right.x[None]).argmin(axis=1)
+    before, after = frame.positions(left.x), frame.positions(right.x)
+    nearest = magnitude(before[:, None] - after[None]).argmin(axis=1)
     matched = (nearest == np.arange(len(left.x))[:, None]).all(axis=0)
-    radius = np.broadcast_to(UNBOUNDED * magnitude(left.x).max(axis=0), left.x.shape)
-    blur = inclusion.blur_at(system, left, drift)
-    return Verdict(np.where(matched, 0.0, SPLIT), blur, radius, matched)
+    radius = np.broadcast_to(UNBOUNDED * magnitude(before).max(axis=0), left.x.shape)
+    errors = inclusion.error_load(frame.route, left, drift)
+    return Verdict(np.where(matched, 0.0, SPLIT), errors, radius, matched)

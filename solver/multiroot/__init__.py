@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from multiroot._questions.period.period import period
     from multiroot._questions.period.periods import Periods
     from multiroot._questions.plot.plot import plot
-    from multiroot._questions.solve import solve, stream
+    from multiroot._questions.solve import solve, stream, trajectory
     from multiroot._questions.sweeps.batch import Sweep, batch
     from multiroot._questions.sweeps.cluster import cluster
     from multiroot._questions.sweeps.maps import PeriodMap
@@ -54,6 +54,7 @@ _HOMES = {
     "Approach": "_base.solution",
     "solve": "_questions.solve",
     "stream": "_questions.solve",
+    "trajectory": "_questions.solve",
     "Stream": "_rows.stream",
     "period": "_questions.period.period",
     "Periods": "_questions.period.periods",
@@ -109,6 +110,7 @@ __all__ = [
     "right_hand_side",
     "solve",
     "stream",
+    "trajectory",
     "verify",
 ]
 

@@ -9,7 +9,6 @@ from flint import acb, arb
 
 from benchmarks.campaign.reference import integrate
 from multiroot import Problem, solve
-from multiroot._arithmetic.arrays import objects
 from multiroot._arithmetic.balls import to_mpmath, working_bits
 from multiroot._arithmetic.times import Interval
 from multiroot._models.cancelling import CancellingPatch
@@ -29,8 +28,9 @@ def test_the_remainder_is_bounded_with_its_cancellation(order, terms, start):
             for k in range(order)
         ]
         form, interval = ExponentialSum(acb(0), [row], False), Interval(Fraction(0), Fraction(1))
-        patch = CancellingPatch(form, interval, objects([arb(1)])[:, None], 1536)
-        series, bound = patch.expansion(np.array([start]), np.array([length]), terms)
+        patch = CancellingPatch(form, interval, 1, 1536)
+        step = np.array([start]), np.array([length]), terms
+        series, bound = patch.terms(*step), patch.remainder(*step)
 
         def y(t):
             return mpmath.exp(3 * mpmath.mpf(t)) * (mpmath.expm1(gap * t) / gap) ** p

@@ -5,6 +5,7 @@ import pytest
 
 from multiroot._tracking.inclusion import enclose
 from multiroot._tracking.jacobian import System
+from multiroot._tracking.routes import Route
 
 
 def random_system(rng):
@@ -23,7 +24,7 @@ def test_discs_at_the_limit_of_the_load_are_mapped_into_themselves(seed):
     scales = np.geomspace(1e-7, 10, 400)
     movement = 10 ** rng.uniform(-3, 0, (count, 1)) * scales
     with np.errstate(all="ignore"):
-        jacobian = system.linearise(centres.repeat(len(scales), axis=1))
+        jacobian = Route(system).linearise(centres.repeat(len(scales), axis=1))
         reach, load = enclose(jacobian, movement)
     last = np.flatnonzero(load < 1)[-1]
 

@@ -73,10 +73,16 @@ def test_bodies_that_all_fall_into_the_origin_collide():
 
 
 def test_a_slow_approach_collides_when_it_crosses_the_line():
-    # x1 = 2 and x2, x3 = +-exp(-t), whose distance is 1e-20 of that at t = log(1e20).
-    problem = Problem(model=["y1' = 0", "y2' = -2*y2", "y3' = -2*y3"], m1=0, x=[2, 1, -1])
+    # x1, x2 = 1 +- exp(-t), whose distance is 1e-20 of their modulus at t = log(2e20).
+    problem = Problem(model=["y1' = 0", "y2' = 2 - 2*y2"], m1=0, x=[2, 0])
     error = failure(CollisionError, problem, [100])
-    assert (error.time, error.bodies) == (pytest.approx(math.log(1e20), rel=1e-11), (2, 3))
+    assert (error.time, error.bodies) == (pytest.approx(math.log(2e20), rel=1e-11), (1, 2))
+
+
+def test_a_pair_that_shrinks_beside_a_large_body_does_not_collide():
+    problem = Problem(model=["y1' = 0", "y2' = -2*y2", "y3' = -2*y3"], m1=0, x=[2, 1, -1])
+    expected = [2, math.exp(-100), -math.exp(-100)]
+    assert solve(problem, [100]).x[0] == pytest.approx(expected, rel=1e-12, abs=0)
 
 
 def test_initial_data_may_be_close_but_not_too_close():

@@ -35,6 +35,9 @@ ROUNDING = 4 * 2.0**-DOUBLE
 # Doubles lose relative accuracy near 1e-308. Adding this to every error keeps well away from there.
 UNDERFLOW = 1e-290
 
+# For matrices with fewer entries than this, einsum costs more than the temporary that it saves.
+SMALL_PRODUCT = 2000
+
 
 @contextmanager
 def working_precision(bits: int) -> Iterator[None]:
@@ -78,14 +81,6 @@ def rescaled(values: Array, exponent: int) -> Array:
         return values * objects([arb((1, exponent))])
     parts = np.ascontiguousarray(values).view(float)
     return np.asarray(np.ldexp(parts, max(-4096, min(4096, exponent)))).view(complex)
-
-
-def converted(values: Array, errors: Array, bits: int, exponent: int = 0) -> tuple[Array, Array]:
-    """Values and their errors times 2^exponent, to be compared with others at `bits`."""
-    if exponent:
-        values = centre(rescaled(cast(values, BALLS), exponent))
-        errors = errors * objects([arb((1, exponent))])
-    return cast(values, bits), floats(errors) if bits == DOUBLE else errors
 
 
 def filled(shape: tuple[int, ...], value: int, like: Array) -> Array:
@@ -135,8 +130,20 @@ def diagonal(matrices: Array) -> Array:
 
 def apply(matrices: Array, vectors: Array) -> Array:
     """At each time, the matrix times the vector."""
-    result: Array = (matrices * vectors).sum(axis=1)
-    return result
+    if matrices.size < SMALL_PRODUCT or holds_balls(matrices) or holds_balls(vectors):
+        return np.asarray((matrices * vectors).sum(axis=1))
+    return np.asarray(np.einsum("ijt,jt->it", matrices, vectors))
+
+
+def powers(u: Floats, count: int) -> Floats:
+    """1, u, u^2, ... along a new first axis."""
+    result, known = np.empty((max(count, 2), len(u))), 2
+    result[0], result[1] = 1, u
+    while known < count:
+        new = min(known - 1, count - known)
+        np.multiply(result[1 : new + 1], result[known - 1], out=result[known : known + new])
+        known += new
+    return result[:count]
 
 
 def inverses(matrices: Array) -> Array:
@@ -157,7 +164,8 @@ def inverses(matrices: Array) -> Array:
 
 def joined(parts: Iterable[Iterable[Array]]) -> list[Array]:
     """The like arrays of several records, each joined along the times."""
-    return [np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)]
+    fields = zip(*parts, strict=True)
+    return [np.concatenate(field, axis=-1) if field[1:] else field[0] for field in fields]
 
 
 def each(function: Callable[[Any], Any], values: Array) -> Array:

@@ -58,6 +58,14 @@ def to_float(value: Fraction) -> float:
         return math.inf if value > 0 else -math.inf
 
 
+def as_number(value: Fraction) -> Any:
+    """The nearest double, or a number of mpmath's if `value` is beyond the range of doubles."""
+    if not value or 1e-307 < abs(value) < 1e308:
+        return float(value)
+    with working_bits(64):
+        return to_mpmath(from_fraction(value))
+
+
 def log2(value: Fraction) -> int:
     """The base-2 logarithm of a non-zero `abs(value)`, to within one."""
     return value.numerator.bit_length() - value.denominator.bit_length()

@@ -24,10 +24,17 @@ from multiroot._arithmetic.arrays import (
     scaled,
 )
 
+# Beyond this many terms, one call of NumPy on all of them is quicker than a call for each.
+LONG_SERIES = 6
+
 
 def binomial(root: Array, exponent: int, length: int) -> Array:
     """The first `length` coefficients of (1 - root w)^exponent, or all if there are fewer."""
     series = filled((length if exponent < 0 else min(length, exponent + 1), *root.shape), 1, root)
+    if len(series) > LONG_SERIES and not holds_balls(root):
+        orders = np.arange(1.0, len(series))[:, None]
+        np.multiply.accumulate(root * ((orders - 1 - exponent) / orders), out=series[1:])
+        return series
     for k in range(1, len(series)):
         series[k] = scaled(series[k - 1] * root if k > 1 else root, k - 1 - exponent, k)
     return series

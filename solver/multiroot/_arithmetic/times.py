@@ -126,13 +126,47 @@ class Listed:
 
     def rounded(self) -> Floats:
         """The nearest doubles."""
-        return self.values.astype(float)
+        return self.values.astype(float, copy=False)
 
     def _fractions(self) -> Iterable[Fraction]:
         return map(Fraction, self.values.tolist())
 
 
-Times = Uniform | Listed
+@dataclass(frozen=True)
+class Offsets:
+    """The times at the offsets `high + low` in `interval`, and only to be placed in that."""
+
+    interval: Interval
+    high: Floats
+    low: Floats
+
+    @staticmethod
+    def summed(interval: Interval, first: Floats, second: Floats) -> Offsets:
+        """At the exact sums of two arrays of offsets, flattened."""
+        return Offsets(interval, *(part.ravel() for part in _two_sum(first, second)))
+
+    def __len__(self) -> int:
+        return len(self.high)
+
+    def __getitem__(self, which: slice | Indices) -> Offsets:
+        return Offsets(self.interval, self.high[which], self.low[which])
+
+    def exact(self, index: int) -> Fraction:
+        return self.interval.time(self.high[index]) + self.interval.span * Fraction(self.low[index])
+
+    def within(self, interval: Interval) -> Instants:
+        assert interval == self.interval
+        return Instants(self.high, self.low, self.balls)
+
+    def balls(self) -> list[arb]:
+        span, rough = from_fraction(self.interval.span), self.interval.at(self.high).balls()
+        return [time + span * low for time, low in zip(rough, self.low.tolist(), strict=True)]
+
+    def rounded(self) -> Floats:
+        return np.array([self.exact(k) for k in range(len(self))], dtype=float)
+
+
+Times = Uniform | Listed | Offsets
 
 
 def leading_half(values: Floats) -> Floats:
@@ -164,14 +198,18 @@ def _on_lattice(value: Fraction) -> tuple[float, float]:
     return whole / _LATTICE, rest / (value.denominator * _LATTICE)
 
 
+def _two_sum(a: Floats, b: Floats | float) -> tuple[Floats, Floats]:
+    """Knuth's: the rounded sum, and exactly what the rounding lost."""
+    total = a + b
+    part = total - a
+    return total, (a - (total - part)) + (b - part)
+
+
 def _double_offsets(times: Floats, interval: Interval) -> tuple[Floats, Floats]:
     origin, span = float(interval.origin), float(interval.span)
     short_span = float(leading_bits(np.array([span]))[0])
-    # Knuth's two-sum: elapsed + lost is exactly times - origin.
-    elapsed = times - origin
-    excess = elapsed - times
-    lost = (times - (elapsed - excess)) - (origin + excess)
+    elapsed, lost = _two_sum(times, -origin) if origin else (times, 0.0)
     high = leading_half(elapsed / span)
     small = lost - float(interval.origin - Fraction(origin))
-    small -= high * float(interval.span - Fraction(short_span))
+    small = small - high * float(interval.span - Fraction(short_span))
     return high, ((elapsed - high * short_span) + small) / span

@@ -17,7 +17,7 @@ from multiroot._arithmetic.arrays import Array, Floats, magnitude, objects
 from multiroot._arithmetic.balls import working_bits
 from multiroot._arithmetic.times import Interval
 from multiroot._models.exponentials import ExponentialSum
-from multiroot._models.patches import BallPatch, Expansion
+from multiroot._models.patches import BallPatch
 
 # Rates are nearly equal if they differ by less than this part of the largest.
 NEARNESS = 1e-3
@@ -34,22 +34,22 @@ def cancels(form: ExponentialSum) -> bool:
 class CancellingPatch(BallPatch):
     """Takes the lesser of the two bounds on a remainder."""
 
-    def __init__(self, form: ExponentialSum, interval: Interval, units: Array, bits: int) -> None:
-        super().__init__(form, interval, units, bits)
+    def __init__(self, form: ExponentialSum, interval: Interval, count: int, bits: int) -> None:
+        super().__init__(form, interval, count, bits)
         self._order = max(
             len({(id(rate), k) for _, power, rate in row for k in range(power + 1)})
             for row in form.terms
         )
         self._fastest = form.fastest
 
-    def expansion(self, starts: Floats, lengths: Floats, terms: int) -> Expansion:
-        series, remainder = super().expansion(starts, lengths, terms)
-        first = series if terms >= self._order else self._terms(starts, lengths, self._order)
+    def remainder(self, starts: Floats, lengths: Floats, count: int) -> Array:
+        remainder = super().remainder(starts, lengths, count)
+        first = self.terms(starts, lengths, self._order)
         with working_bits(self._bits):
             growth, tail = 2 * abs(self._steps(lengths)) * self._fastest, arb(0)
             for k, term in enumerate([self.sample(self.interval.at(starts)).value, *first]):
                 if k < self._order:
                     # From its n-th term on, the series of exp(x) is at most exp(x) x^n / n!.
-                    n = max(terms + 1 - k, 0)
+                    n = max(count + 1 - k, 0)
                     tail = magnitude(term) * (growth**n / math.factorial(n)) + tail
-            return series, np.minimum(remainder, magnitude(tail * np.exp(growth)))
+            return np.asarray(np.minimum(remainder, magnitude(tail * np.exp(growth))))

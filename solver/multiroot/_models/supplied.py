@@ -84,13 +84,6 @@ class CheckedForm(Formula):
         verdicts = [self._cancels(left, residual) for left, residual in equations]
         self.is_identity = all(verdicts)
 
-    def check(self, t: acb) -> None:
-        """Refuse the closed form if it does not obey the model at `t`."""
-        if not self.is_identity:
-            series = self.residuals.expand(t - self.tape.t0, CHECKED_TERMS)
-            for left, residual in zip(self.left_sides, series, strict=True):
-                require_zero(left, t, terms_of(residual, CHECKED_TERMS))
-
     def _require_initial(self) -> None:
         for leaf, wanted in self._initial.items():
             assert isinstance(leaf, Coefficient)

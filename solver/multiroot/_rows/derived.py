@@ -1,21 +1,67 @@
-"""Velocities and coefficients from the positions, each with an estimate of its error."""
+"""Derivatives and coefficients from the positions, each with an estimate of its error."""
 
 from __future__ import annotations
 
+import math
+from operator import itemgetter
+
 import numpy as np
-from flint import arb, ctx
+from flint import acb, acb_series, arb, ctx
 
-from multiroot._arithmetic.arrays import ROUNDING, Array, apply, holds_balls, magnitude, rounding
+from multiroot._arithmetic.arrays import (
+    ROUNDING,
+    Array,
+    apply,
+    centre,
+    each,
+    holds_balls,
+    magnitude,
+    objects,
+    radii,
+    rounding,
+)
 from multiroot._arithmetic.polynomials import expand
+from multiroot._arithmetic.times import Instants
 from multiroot._models.patches import Sample
-from multiroot._tracking.jacobian import System
+from multiroot._tracking.frames import Frame
+from multiroot._tracking.jacobian import Jacobian, System
 
 
-def velocities(system: System, x: Array, error: Array, rates: Sample) -> tuple[Array, Array]:
+def derivatives(
+    frame: Frame, at: Instants, x: Array, error: Array, order: int
+) -> list[tuple[Array, Array]]:
+    """The first `order` derivatives of the positions, each with its error."""
+    if not order:
+        return []
+    first = _velocities(frame.route.linearise(x), error, frame.patch.sample(at, 1))
+    return (
+        [first, *_higher(frame, at, [_widened(x, error), _widened(*first)], order)]
+        if order > 1
+        else [first]
+    )
+
+
+def _higher(
+    frame: Frame, at: Instants, terms: list[Array], order: int
+) -> list[tuple[Array, Array]]:
+    """In balls, each Taylor coefficient of x from those before it, which `terms` start."""
+    system, jacobian = frame.route.system, frame.route.linearise(terms[0])
+    for k in range(2, order + 1):
+        so_far = np.frompyfunc(lambda *own, k=k: acb_series(list(own), prec=k + 1), k, 1)(*terms)
+        known = each(itemgetter(k), system.coefficients(so_far))
+        terms.append(jacobian.apply(known - frame.patch.sample(at, k).value) / system.weights)
+    found = (term * math.factorial(k) for k, term in enumerate(terms[2:], 2))
+    return [(centre(own), radii(own)) for own in found]
+
+
+def _widened(values: Array, error: Array) -> Array:
+    return np.asarray(values + error * objects([acb(arb(0, 1), arb(0, 1))]))
+
+
+def _velocities(jacobian: Jacobian, error: Array, rates: Sample) -> tuple[Array, Array]:
     """x' = -M y' / mu. An error in x acts on it through the map's second derivatives."""
-    jacobian = system.linearise(x)
-    flow = apply(jacobian.inverse, rates.value)
-    noise = rounding(flow, lambda: apply(jacobian.inverse_majorant(), rates.majorant))
+    system, flow = jacobian.system, jacobian.apply(rates.value)
+    noise = rounding(flow, lambda: jacobian.majorant(rates.majorant))
     shift, speed = error * system.weights, magnitude(flow)
     noise += shift * apply(jacobian.nearness, speed) + speed * apply(jacobian.nearness, shift)
     if multiple := system.multiple:

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from multiroot._arithmetic.arrays import Indices, objects
+from multiroot._arithmetic.arrays import Array, Indices, objects
+from multiroot._arithmetic.balls import to_float
 from multiroot._arithmetic.times import Listed, Times, Uniform
-from multiroot._problem.problem import Problem, Value, resolved
+from multiroot._base.errors import InputError
+from multiroot._problem.problem import Resolved, Value
+from multiroot._tracking.engine import Engine
 
 BACKWARDS = slice(None, None, -1)
 
@@ -35,9 +39,31 @@ class Schedule(NamedTuple):
         return sum(len(leg.times) for leg in self.legs)
 
 
-def on_grid(problem: Problem, t0: Fraction, bits: int) -> Schedule:
-    """The problem's own times."""
-    start, step, count, last = resolved(problem).grid(bits)
+def plan(engine: Engine, problem: Resolved, times: Iterable[Value] | None) -> Schedule:
+    """The schedule of `times`, or of the problem's own, with irrational ones finely rounded."""
+    listed = list(times) if isinstance(times, Iterator) else times
+
+    def at(bits: int) -> Schedule:
+        if listed is None:
+            return _on_grid(problem, engine.t0, bits)
+        return _as_listed(problem.listed_times(listed, bits), engine.t0)
+
+    schedule = at(engine.time_bits)
+    reach = max(
+        (abs(leg.times.exact(k)) for leg in schedule.legs for k in (0, -1)), default=Fraction(0)
+    )
+    if engine.digits is None and math.isinf(to_float(reach)):
+        raise InputError("a time is too large for a double; ask for --digits 17")
+    rounded = any(
+        not isinstance(leg.times, Listed) or leg.times.values.dtype != float
+        for leg in schedule.legs
+    )
+    extra = engine.phase_bits(reach) if rounded else 0
+    return at(engine.time_bits + extra) if extra else schedule
+
+
+def _on_grid(problem: Resolved, t0: Fraction, bits: int) -> Schedule:
+    start, step, count, last = problem.grid(bits)
     even = last == start + (count - 1) * step
     runs: list[Times] = [Uniform(start, step, range(count if even else count - 1))]
     if not even:
@@ -45,16 +71,13 @@ def on_grid(problem: Problem, t0: Fraction, bits: int) -> Schedule:
     return Schedule([leg for run in runs for leg in _legs(run, t0, -1 if step < 0 else 1)])
 
 
-def as_listed(problem: Problem, times: Iterable[Value], t0: Fraction, bits: int) -> Schedule:
-    """Times in any order."""
-    plain = isinstance(times, np.ndarray) and times.dtype == float and times.ndim == 1
-    if isinstance(times, np.ndarray) and plain and np.isfinite(times).all():
-        values = times
-    else:
-        values = objects(resolved(problem).times(times, bits))
+def _as_listed(values: Array, t0: Fraction) -> Schedule:
     if not len(values):
         return Schedule([])
-    order = values.argsort(kind="stable")
+    for direction, in_order in ((1, np.less_equal), (-1, np.greater_equal)):
+        if in_order(values[:-1], values[1:]).all():
+            return Schedule(_legs(Listed(values), t0, direction))
+    order = values.argsort()
     return Schedule(_legs(Listed(values[order]), t0, 1), order)
 
 

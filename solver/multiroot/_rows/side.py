@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING
@@ -12,40 +11,52 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from multiroot._arithmetic.arrays import Indices, objects
-from multiroot._arithmetic.times import Interval, Listed, Times
+from multiroot._arithmetic.times import Listed, Times
 from multiroot._base.errors import AccuracyError
-from multiroot._rows import dense
-from multiroot._rows.output import Rows, for_output
+from multiroot._rows.dense import DenseOutput
+from multiroot._rows.output import Rows, error_bounds, for_output
 from multiroot._rows.precision import RowSolver
+from multiroot._rows.scale import require_in_range
 from multiroot._tracking.path import Path
 from multiroot._tracking.window import Window
 
 if TYPE_CHECKING:
     from multiroot._tracking.cycle import Cycle
 
-# The numbers in a chunk of output, and the entries of M in a batch of rows solved together.
-# The batch is meant to fit the processor's cache.
-CHUNK_NUMBERS = 2**18
-BATCH_ENTRIES = 2**15
+# The numbers in a chunk of output.
+CHUNK_NUMBERS = 2**17
+
+# A chunk whose rows are solved in balls has at most so many rows times N^2: about half a second.
+BALL_CHUNK_ENTRIES = 2**16
 
 # Folded rows are solved a window at a time if more than this many lie in one period of the model.
 CROWD = 64
+
+# If the rows are to be asked for again, the dense outputs of so many windows are kept.
+KEPT_OUTPUTS = 64
 
 Chunk = tuple[Times, Rows]
 
 
 class Side:
-    """Rows along `path`; those past the start of `cycle`, if there is one, are folded into it."""
+    """Rows along `path`; those past the start of `cycle`, if there is one, are folded into it.
 
-    def __init__(self, solver: RowSolver, path: Path, cycle: Cycle | None = None) -> None:
+    If the side is `lasting`, it is asked for rows again and again, and keeps what serves them.
+    """
+
+    def __init__(
+        self, solver: RowSolver, path: Path, cycle: Cycle | None = None, *, lasting: bool = False
+    ) -> None:
         self.path = path
         self.cycle = cycle
         self._solver = solver
-        multiplicities = solver.engine.definition.multiplicities
-        width = sum(solver.goal.widths(multiplicities))
-        weight = 1 + (solver.goal.digits or 0) // 2
-        self.chunk_size = 1 if solver.restate else max(1, CHUNK_NUMBERS // (width * weight))
-        self._batch_size = max(16, BATCH_ENTRIES // max(len(multiplicities) ** 2, width))
+        self._lasting = lasting
+        self._outputs: dict[Window, DenseOutput] = {}
+        size, goal = CHUNK_NUMBERS // sum(solver.widths), solver.goal
+        if goal.digits or goal.proves:
+            entries = (solver.widths[0] ** 2 + 20) * (1 + (goal.digits or 0) // 100)
+            size = min(size // (1 + (goal.digits or 0) // 2), BALL_CHUNK_ENTRIES // entries)
+        self.chunk_size = 1 if solver.restate else max(1, size)
 
     @property
     def paths(self) -> list[Path]:
@@ -74,6 +85,8 @@ class Side:
         first, cycle = times.exact(0), self.cycle
         unfolded = self.count_to(times, cycle.path.start) if cycle else len(times)
         if cycle is None or unfolded:
+            if self._solver.digits is None and self.path.is_far(first):
+                require_in_range(self._solver.engine, first)
             window = self.path.window_at(first)
             count = min(unfolded, self.count_to(times, window.end))
             return times[:count], partial(self._in_window, window)
@@ -82,57 +95,55 @@ class Side:
         # A window of the first cycle holds in any later one too.
         cycles, folded = cycle.fold(first)
         window = cycle.path.window_at(folded)
-        origin, span = window.interval
-        later = replace(window, interval=Interval(origin + first - folded, span))
-
-        def solve(times: Times) -> Rows:
-            return self._relabelled(self._in_window(later, times), cycle.places([cycles]))
-
-        return times[: self.count_to(times, later.end)], solve
+        times = times[: self.count_to(times, window.end + first - folded)]
+        later = window.shifted(self._solver.engine.curve, first - folded)
+        if later is None:
+            return times, partial(self._scattered, cycle)
+        places = cycle.places([cycles])
+        return times, lambda times: self._relabelled(self._in_window(later, times), places)
 
     def _in_window(self, window: Window, times: Times) -> Rows:
-        solver = self._solver
-        if (
-            not solver.goal.digits
-            and not solver.goal.coefficients
-            and dense.worthwhile(window, times)
-        ):
-            rows = dense.interpolated(
-                solver.engine, partial(self._in_batches, window), window, times
-            )
-        else:
-            rows = self._in_batches(window, times)
-        if times.exact(0) == solver.engine.t0:
-            # Users expect to read at t0 the very numbers that they typed.
-            repeated = len(times) > 1 and times.exact(1) == solver.engine.t0
-            count = self.count_to(times, solver.engine.t0) if repeated else 1
-            initial = solver.engine.initial_data[: 1 + solver.goal.velocities]
-            for column, given in zip(rows.columns, initial, strict=False):
-                column[:count] = for_output(given, solver.digits)
+        if window not in self._outputs:
+            if len(self._outputs) >= (KEPT_OUTPUTS if self._lasting else 1):
+                del self._outputs[next(iter(self._outputs))]
+            self._outputs[window] = DenseOutput(self._solver, window, self._lasting)
+        rows = self._outputs[window].rows(times)
+        if times.exact(0) == self._solver.engine.t0:
+            self._as_typed(rows, times)
         return rows
 
-    def _in_batches(self, window: Window, times: Times) -> Rows:
-        size = self._batch_size
-        parts = [
-            self._solver.solve(window, times[k : k + size]) for k in range(0, len(times), size)
-        ]
-        return parts[0] if len(parts) == 1 else Rows.merged(parts)
+    def _as_typed(self, rows: Rows, times: Times) -> None:
+        """Users expect to read at t0 the very numbers that they typed."""
+        engine, digits = self._solver.engine, self._solver.digits
+        repeated = len(times) > 1 and times.exact(1) == engine.t0
+        count = self.count_to(times, engine.t0) if repeated else 1
+        initial = [engine.initial_data(k) for k in range(1 + self._solver.goal.derivatives)]
+        for column, given in zip(rows.columns, initial, strict=False):
+            if given is not None:
+                column[:count] = for_output(given, digits)
+        if rows.error_bound is not None and (x := initial[0]) is not None:
+            rows.error_bound[:count] = error_bounds(x, x, np.zeros(x.shape), digits)
+        if rows.zeros is not None and initial[-1] is not None:
+            rows.zeros[:count] = 0
 
     def _scattered(self, cycle: Cycle, times: Times) -> Rows:
         """Each row takes its labels from its place in the first cycle, and y from its true time."""
-        path = cycle.path
+        path, goal = cycle.path, self._solver.goal
         cycles, folded = zip(*(cycle.fold(times.exact(k)) for k in range(len(times))), strict=True)
         indices = np.array([path.index_at(time) for time in folded])
+        # Unless transients are left, doubles cannot tell y at the two times apart.
+        alike = path.tracker.drift is None and not (goal.digits or goal.proves)
         first_cycle, parts, places = Listed(objects(folded)), [], []
         for index in np.unique(indices).tolist():
             window, (members,) = path.window(index), (indices == index).nonzero()
-            for batch in np.array_split(members, 1 + len(members) // self._batch_size):
-                parts.append(self._solver.solve(window, times[batch], first_cycle[batch]))
-                places.append(batch)
+            own = first_cycle[members]
+            solve = partial(self._solver.solve, window)
+            parts.append(solve(own) if alike else solve(times[members], folded=own))
+            places.append(members)
         return self._relabelled(Rows.merged(parts, np.concatenate(places)), cycle.places(cycles))
 
     def _relabelled(self, rows: Rows, places: Indices) -> Rows:
-        for column in rows.columns[: 1 + self._solver.goal.velocities]:
+        for column in rows.columns[: 1 + self._solver.goal.derivatives]:
             column[:] = np.take_along_axis(column, places, axis=1)
         return rows
 

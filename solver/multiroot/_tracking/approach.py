@@ -9,11 +9,8 @@ import numpy as np
 from flint import arb
 
 from multiroot._arithmetic.arrays import Floats, Indices, magnitude, ratio, working_precision
-from multiroot._arithmetic.balls import BITS_PER_DIGIT, log2, to_float
-from multiroot._arithmetic.polynomials import gaps
+from multiroot._arithmetic.balls import BITS_PER_DIGIT, as_number, log2, to_fraction
 from multiroot._base.solution import Approach
-from multiroot._models.curve import Curve
-from multiroot._tracking.routes import Route
 from multiroot._tracking.window import Window
 
 # Near its least, a distance changes by a few per cent at most from one node to the next. So the
@@ -33,9 +30,7 @@ ROUNDS = 6
 class Closest:
     """Keeps the few windows that may hold the closest approach, and searches them on request."""
 
-    def __init__(self, route: Route, curve: Curve) -> None:
-        self._route = route
-        self._curve = curve
+    def __init__(self) -> None:
         self._rivals: list[tuple[arb, Window]] = []
         self._latest: Window | None = None
 
@@ -53,17 +48,16 @@ class Closest:
     def _measure(self) -> None:
         window, self._latest = self._latest, None
         if window is not None:
-            with working_precision(window.bits):
-                gap = arb(gaps(window.nodes.x).min()) * arb((1, window.scale))
+            with working_precision(window.frame.bits):
+                gap = arb(window.frame.gaps(window.nodes.x).min()) * arb((1, window.frame.scale))
             self._rivals.append((gap, window))
             self._rivals.sort(key=lambda rival: rival[0])
             del self._rivals[RIVAL_WINDOWS:]
 
     def _search(self, window: Window) -> Approach:
-        offsets = window.nodes.offsets
-        with working_precision(window.bits):
-            patch = self._curve.patch(window.interval, window.bits, window.scale)
-            least = gaps(window.nodes.x).min(axis=0)
+        offsets, frame = window.nodes.offsets, window.frame
+        with working_precision(frame.bits):
+            least = frame.gaps(window.nodes.x).min(axis=0)
             unit = least.min(keepdims=True)
             nodes = _valleys(ratio(least, unit))
             low, high = (
@@ -73,24 +67,26 @@ class Closest:
             for _ in range(ROUNDS):
                 grid = np.linspace(low, high, SAMPLES, axis=1)
                 at = window.interval.at(grid.ravel())
-                x, _ = self._route.bodies(patch.sample(at), window.locate(at)[1])
-                distances = np.fmin(ratio(gaps(x).min(axis=0), unit), np.inf).reshape(grid.shape)
+                x, _ = frame.solve(at, window.locate(at)[1])
+                distances = np.fmin(ratio(frame.gaps(x).min(axis=0), unit), np.inf).reshape(
+                    grid.shape
+                )
                 best, rows = distances.argmin(axis=1), np.arange(len(grid))
                 low = grid[rows, np.maximum(best - 1, 0)]
                 high = grid[rows, np.minimum(best + 1, SAMPLES - 1)]
             # Of approaches that are equal but for rounding, take the first.
             winner = int((distances.min(axis=1) <= distances.min() * (1 + 1e-9)).argmax())
-            x = x[:, winner * SAMPLES + best[winner]]
+            apart = frame.route.differences(x[:, winner * SAMPLES + best[winner], None])
             firsts, seconds = np.triu_indices(len(x), 1)
-            pairs = magnitude(x[firsts] - x[seconds])
+            pairs = magnitude(apart[firsts, seconds, 0])
             pair = int(pairs.argmin())
-            distance = float(arb(pairs[pair]) * arb((1, window.scale)))
+            distance = as_number(to_fraction(arb(pairs[pair]) * arb((1, frame.scale))))
         # Keep only those digits of the time that the last bracket fixes.
         width = abs(window.interval.span) * Fraction(high[winner] - low[winner])
         time = window.interval.time(grid[winner, best[winner]])
         if width:
             time = round(time, -math.ceil(log2(width) / BITS_PER_DIGIT))
-        return Approach(to_float(time), (int(firsts[pair]) + 1, int(seconds[pair]) + 1), distance)
+        return Approach(as_number(time), (int(firsts[pair]) + 1, int(seconds[pair]) + 1), distance)
 
 
 def _valleys(distances: Floats) -> Indices:

@@ -17,11 +17,12 @@ from itertools import count
 
 import numpy as np
 
-from multiroot._arithmetic.arrays import BALLS, Indices, converted, magnitude, working_precision
+from multiroot._arithmetic.arrays import BALLS, Indices, working_precision
 from multiroot._arithmetic.times import shortened
 from multiroot._models.spectrum import Spectrum
+from multiroot._tracking.frontier import Frontier
 from multiroot._tracking.path import Path
-from multiroot._tracking.tracker import DriftError, Frontier
+from multiroot._tracking.survey import DriftError
 
 # While transients are too large, wait for this many of their lifetimes, or for half as long again
 # as so far, before the next try.
@@ -91,20 +92,6 @@ def _close(path: Path, period: Fraction) -> Cycle | None:
             break
         path.track_to(path.start + path.direction * turns * period)
         stops.append(path.frontier)
-        if (successor := _successor(path)) is not None:
+        if (successor := path.window(0).successors(path.frontier)) is not None:
             return Cycle(path, period, turns, successor, tuple(stops))
-    return None
-
-
-def _successor(path: Path) -> tuple[int, ...] | None:
-    """The discs of the first step in which the bodies at the frontier lie, if they all do."""
-    first, end = path.window(0), path.frontier
-    with working_precision(max(first.bits, end.bits)):
-        x, error = converted(end.x, end.error, first.bits, -first.scale)
-        nearest = magnitude(first.nodes.x[:, :1] - x.T).argmin(axis=1)
-        weights = path.tracker.route.system.weights
-        alike = np.array_equal(weights[nearest], weights)
-        discs, _ = first.locate(first.interval.at(np.zeros(1)))
-        if alike and discs.hold(x[nearest], error[nearest])[0]:
-            return tuple(nearest.argsort().tolist())
     return None

@@ -17,9 +17,6 @@ MAX_STEPS = 10**8
 # time, and rather less than that many times the memory.
 BALL_COST = 20
 
-# A step with moving discs takes about N times so many times as long again.
-TUBE_COST = 8
-
 # The default limit on precision, in digits. Telling a collision of k bodies from a miss takes about
 # k times the digits asked for; telling a velocity from zero takes 400 more than those.
 LEAST_MAX_PRECISION = 5000

@@ -6,7 +6,7 @@ If mu |d| <= u makes the right side smaller than u, it maps those discs strictly
 the Earle-Hamilton theorem it then has exactly one fixed point there, which moves continuously with
 t. So any solution found in the discs, at any time of the step, carries the right labels.
 
-The higher orders are at most u_l (exp(s_l) - 1) + spill_l, where s_l = sum u_k / |c_l - c_k|.
+The higher orders are at most u_l (exp(s_l) - 1) + coupling_l, where s_l = sum u_k / |c_l - c_k|.
 docs/method.md has the proof.
 """
 
@@ -28,9 +28,9 @@ from multiroot._arithmetic.arrays import (
     magnitude,
     ratio,
 )
-from multiroot._arithmetic.polynomials import nearness
-from multiroot._models.patches import Patch
-from multiroot._tracking.jacobian import Jacobian, System
+from multiroot._tracking.frames import Frame
+from multiroot._tracking.jacobian import Jacobian
+from multiroot._tracking.routes import Route
 
 # u is this many times what it must hold. It allows the longest steps, to within a few per cent.
 INFLATION = 1.7
@@ -57,7 +57,9 @@ class Nodes(NamedTuple):
     x: Array
     error: Array
 
-    def take(self, which: Indices) -> Nodes:
+    def take(self, which: slice | Indices) -> Nodes:
+        if isinstance(which, slice):
+            return Nodes(self.offsets[which], self.x[:, which], self.error[:, which])
         return Nodes(
             self.offsets[which], self.x.take(which, axis=1), self.error.take(which, axis=1)
         )
@@ -74,51 +76,52 @@ class Verdict(NamedTuple):
 
     Attributes:
         load: Below 1 if the discs are proved. It is roughly proportional to the step's length.
-        blur: The load that would be left if the step had no length.
+        error_load: The load that would be left if the step had no length.
         radius: Of each body's disc.
         arrives: Whether the node at the step's end lies in the discs.
     """
 
     load: Floats
-    blur: Floats
+    error_load: Floats
     radius: Array
     arrives: NDArray[np.bool_]
 
 
-def certify(
-    system: System, patch: Patch, left: Nodes, right: Nodes, drift: Array | None = None
-) -> Verdict:
+def certify(frame: Frame, left: Nodes, right: Nodes, drift: Array | None = None) -> Verdict:
     """Test the steps from `left` to `right`, for all coefficients within `drift` of the curve."""
-    jacobian = system.linearise(left.x)
-    sensitivity = magnitude(jacobian.inverse)
-    slack = _slack(jacobian, left.error + right.error, drift)
-    for terms in TERMS:
-        series, remainder = patch.expansion(left.offsets, right.offsets - left.offsets, terms)
-        movement = sum((magnitude(apply(jacobian.inverse, term)) for term in series), slack)
-        rest = apply(sensitivity, remainder)
+    jacobian, steps = frame.route.linearise(left.x), (left.offsets, right.offsets - left.offsets)
+    movement = slack = _slack(jacobian, left.error + right.error, drift)
+    known = 0
+    for count in TERMS:
+        for term in frame.patch.terms(*steps, count)[known:]:
+            movement = movement + magnitude(jacobian.apply(term))
+        known, rest = count, jacobian.bound(frame.patch.remainder(*steps, count))
         if 2 * np.count_nonzero(rest.sum(axis=0) > movement.sum(axis=0)) <= len(left.offsets):
             break
     movement = movement + rest
     reach, load = enclose(jacobian, movement)
-    radius = reach / system.weights
+    radius = reach / jacobian.system.weights
     # The errors take up about this share of the load, or less; most often that settles it.
-    blur = load * ratio(slack, movement).max(axis=0)
-    if not (blur < 2.0**-10).all():
-        blur = enclose(jacobian, slack)[1]
-    return Verdict(load, blur, radius, inside(right.x, right.error, left.x, radius))
+    errors = load * ratio(slack, movement).max(axis=0)
+    if not (errors < 2.0**-10).all():
+        errors = enclose(jacobian, slack)[1]
+    return Verdict(load, errors, radius, inside(right.x, right.error, left.x, radius))
 
 
-def blur_at(system: System, nodes: Nodes, drift: Array | None = None) -> Floats:
+def error_load(route: Route, nodes: Nodes, drift: Array | None = None) -> Floats:
     """The load of steps of no length at `nodes`."""
-    jacobian = system.linearise(nodes.x)
+    jacobian = route.linearise(nodes.x)
     return enclose(jacobian, _slack(jacobian, 2 * nodes.error, drift))[1]
 
 
-def still_load(system: System, apart: Array, travel: Array) -> Floats:
-    """About the load of steps in which bodies so far `apart` go so far, if it grew linearly."""
-    crowding = floats(apply(nearness(apart), travel * system.weights))
-    result: Floats = np.minimum(crowding.max(axis=0) * (INFLATION / LARGEST_CROWDING), 1e300)
-    return result
+def still_load(jacobian: Jacobian, travel: Array) -> Floats:
+    """About the load of steps in which the bodies go so far, if it grew linearly."""
+    reach = travel * (INFLATION * jacobian.system.weights)
+    load = floats(apply(jacobian.nearness, reach)) / LARGEST_CROWDING
+    if multiple := jacobian.system.multiple:
+        second_order = apply(jacobian.curvature, reach[multiple] ** 2)
+        load = np.maximum(load, np.sqrt(8 * floats(apply(jacobian.nearness, second_order))))
+    return np.asarray(np.minimum(load.max(axis=0), 1e300))
 
 
 def inside(x: Array, error: Array, centres: Array, radius: Array) -> NDArray[np.bool_]:
@@ -130,21 +133,21 @@ def inside(x: Array, error: Array, centres: Array, radius: Array) -> NDArray[np.
 def _slack(jacobian: Jacobian, error: Array, drift: Array | None) -> Array:
     """The part of V that does not shrink with the step."""
     slack: Array = error * (ERROR_MARGIN * jacobian.system.weights)
-    return slack if drift is None else slack + apply(magnitude(jacobian.inverse), drift)
+    return slack if drift is None else slack + jacobian.bound(drift)
 
 
 def enclose(jacobian: Jacobian, movement: Array) -> tuple[Array, Floats]:
-    """Bounds u on mu |d| for a `movement` V, and the load: they are proved where it is below 1."""
+    """Bounds u on mu |d| for a `movement` V, and the load: they hold where it is below 1."""
     multiple = jacobian.system.multiple
     reach = INFLATION * movement
     load = np.zeros(movement.shape)
     if multiple:
-        # Make room for twice the spill of discs that leave none, then see whether that is enough.
+        # Make room for twice the coupling of discs that leave none, then see if that is enough.
         growth = math.exp(LARGEST_CROWDING)
-        first = growth * jacobian.spill(reach)
+        first = growth * jacobian.coupling(reach)
         spare = first + movement / 64
         reach = reach + INFLATION * (first + spare)
-        load = ratio(growth * jacobian.spill(reach) - first, spare)
+        load = ratio(growth * jacobian.coupling(reach) - first, spare)
         load = np.minimum(load, np.sqrt(load))  # It grows faster than the step once it is past 1.
     crowding = floats(apply(jacobian.nearness, reach))
     for body in multiple:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from flint import ctx
@@ -24,12 +24,16 @@ class Plan(NamedTuple):
     Attributes:
         blind: In doubles, so many corrections come first unmeasured, at half the cost.
         most: A limit on the other corrections.
-        enough: A correction this small is the last.
+        enough: A correction this small is the last; one for each entry, or none.
     """
 
     blind: int = 0
     most: int = 0
-    enough: Any = 0
+    enough: Array | None = None
+
+    def take(self, which: slice | Indices) -> Plan:
+        """The plan for some of the times."""
+        return self if self.enough is None else self._replace(enough=self.enough[:, which])
 
 
 THOROUGH = Plan()
@@ -55,11 +59,11 @@ def iterate(
         step, noise = centre(step), rounding_error()
         size = magnitude(step)
         x[:, rows], error[:, rows] = centre(x[:, rows] - step), size + noise
-        negligible = noise + plan.enough if plan.enough else noise
+        negligible = noise if plan.enough is None else noise + plan.enough
         (unsettled,) = np.logical_or.reduce(size > negligible).nonzero()
         if not len(unsettled):
             break
         if 2 * len(unsettled) <= size.shape[1]:
             rows = unsettled if isinstance(rows, slice) else rows[unsettled]
-            data = Sample(data.value[:, unsettled], data.majorant[:, unsettled])
+            data, plan = data.take(unsettled), plan.take(unsettled)
     return x, error

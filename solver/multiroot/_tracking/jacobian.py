@@ -6,7 +6,7 @@ With P = prod (z - c_n)^mu_n, moving the bodies from c to c + d changes P by
 
 Let B be the matrix whose column n holds the driven coefficients of P / (z - c_n), and M its
 inverse. Then mu d = -M dy to first order. The terms with j > 1 exist for multiple bodies only, and
-spill over into every row of M dy, with weights G[j] = M (coefficients of P / (z - c_n)^j).
+reach into every row of M dy, with weights G[j] = M (coefficients of P / (z - c_n)^j).
 docs/method.md has the derivation.
 """
 
@@ -67,19 +67,17 @@ class System:
         shifted = np.concatenate([filled((divisions, *x.shape[1:]), 0, x), series])
         return shifted[list(self.driven)]
 
-    def linearise(self, x: Array) -> Jacobian:
-        return (_Leading if self.leading else _Scattered)(self, x)
+    def divisor(self, x: Array, length: int) -> Array:
+        """The series that divides a polynomial by prod (z - x_n)^(mu_n - 1)."""
+        return expand(x, [1 - mu for mu in self.multiplicities], length)
 
 
 class Jacobian:
-    """The map's derivatives at positions `x`, one set for each time."""
+    """The map's derivatives at some positions, one set for each time."""
 
-    inverse: Array
-
-    def __init__(self, system: System, x: Array) -> None:
+    def __init__(self, system: System, differences: Array) -> None:
         self.system = system
-        self._x = x
-        self._differences = differences(x)
+        self._differences = differences
 
     @cached_property
     def nearness(self) -> Array:
@@ -90,11 +88,19 @@ class Jacobian:
         """|G[2]| (1 - 1/mu_n), with a column for each multiple body n."""
         return self._second_weights() * (1 - 1 / self.system.weights[self.system.multiple])
 
-    def inverse_majorant(self) -> Array:
-        """The majorant that sets the rounding error of `inverse`, in doubles."""
+    def apply(self, vectors: Array) -> Array:
+        """M times a change of the coefficients."""
         raise NotImplementedError
 
-    def spill(self, reach: Array) -> Array:
+    def bound(self, sizes: Array) -> Array:
+        """A bound on `apply`, for any change of at most these sizes."""
+        raise NotImplementedError
+
+    def majorant(self, sizes: Array) -> Array:
+        """The majorant that sets the rounding error of `apply`, in doubles."""
+        raise NotImplementedError
+
+    def coupling(self, reach: Array) -> Array:
         """A bound on the sum of C(mu_n, j) |d_n|^j |G[j]| over j > 1, if mu |d| <= `reach`."""
         raise NotImplementedError
 
@@ -102,21 +108,12 @@ class Jacobian:
         raise NotImplementedError
 
 
-class _Leading(Jacobian):
+class Leading(Jacobian):
     """The first N coefficients: row l of M is the Lagrange polynomial L_l of the positions."""
 
-    def __init__(self, system: System, x: Array) -> None:
-        super().__init__(system, x)
-        self._separations = separations(self._differences)
-        self.inverse = self._quotients(x) * (1 / self._separations)[:, None]
-
-    def _quotients(self, x: Array) -> Array:
-        """At [l, j], the quotient of z^(D-1-j) by prod (z - x_n)^(mu_n - 1), at x_l."""
-        series = expand(x, [1 - mu for mu in self.system.multiplicities], len(x))
-        return np.stack([*partial_values(series, x)[::-1], filled(x.shape, 1, x)], axis=1)
-
-    def inverse_majorant(self) -> Array:
-        return self._quotients(np.abs(self._x)) / np.abs(self._separations)[:, None]
+    def __init__(self, system: System, differences: Array) -> None:
+        super().__init__(system, differences)
+        self.separations = separations(differences)
 
     @cached_property
     def _crowding(self) -> Array:
@@ -125,40 +122,80 @@ class _Leading(Jacobian):
 
     def _second_weights(self) -> Array:
         # G[j] is the Taylor coefficient j - 1 of L_l at c_n.
-        multiple, sizes = self.system.multiple, magnitude(self._separations)
+        multiple, sizes = self.system.multiple, magnitude(self.separations)
         slopes: Array = sizes[multiple] / sizes[:, None] * self.nearness[:, multiple]
         slopes[multiple, range(len(multiple))] = self._crowding
         return slopes
 
-    def spill(self, reach: Array) -> Array:
+    def coupling(self, reach: Array) -> Array:
         own = reach.take(self.system.multiple, axis=0)
         higher_orders = np.exp(floats(own * self._crowding) * (1 / 3))
         return apply(self.curvature * own, own * (higher_orders * 0.5))
 
 
-class Swept(_Leading):
+class _Explicit(Jacobian):
+    """A Jacobian that writes M out, as `inverse`."""
+
+    inverse: Array
+
+    def apply(self, vectors: Array) -> Array:
+        return apply(self.inverse, vectors)
+
+    def bound(self, sizes: Array) -> Array:
+        return apply(self._magnitude, sizes)
+
+    @cached_property
+    def _magnitude(self) -> Array:
+        return magnitude(self.inverse)
+
+
+class Vandermonde(Leading, _Explicit):
+    """The first N coefficients themselves, at the positions `x`."""
+
+    def __init__(self, system: System, x: Array) -> None:
+        super().__init__(system, differences(x))
+        self._x = x
+
+    @cached_property
+    def inverse(self) -> Array:  # type: ignore[override]
+        return np.asarray(_quotients(self.system, self._x) * (1 / self.separations)[:, None])
+
+    def majorant(self, sizes: Array) -> Array:
+        quotients = _quotients(self.system, np.abs(self._x))
+        return np.asarray(apply(quotients, sizes) / np.abs(self.separations))
+
+
+def _quotients(system: System, x: Array) -> Array:
+    """At [l, j], the quotient of z^(D-1-j) by prod (z - x_n)^(mu_n - 1), at x_l."""
+    series = system.divisor(x, len(x))
+    return np.stack([*partial_values(series, x)[::-1], filled(x.shape, 1, x)], axis=1)
+
+
+class Swept(Leading):
     """Bounds on the derivatives for the first N coefficients, over whole ranges of positions.
 
     The moduli are at most `size`, and the differences within `change` of the balls `apart`.
     """
 
     def __init__(self, system: System, size: Array, apart: Array, change: Array) -> None:
-        self.system, self._x = system, size
-        self._differences = least(apart) - change
-        self._separations = separations(self._differences)
-        self._stretch = separations(magnitude(apart) + change) / self._separations
-        self.inverse = magnitude(self.inverse_majorant())
+        super().__init__(system, least(apart) - change)
+        self._size = size
+        self._stretch = separations(magnitude(apart) + change) / self.separations
+
+    def bound(self, sizes: Array) -> Array:
+        return magnitude(apply(_quotients(self.system, self._size), sizes) / self.separations)
 
     def _second_weights(self) -> Array:
         result: Array = super()._second_weights() * self._stretch[self.system.multiple]
         return result
 
 
-class _Scattered(Jacobian):
+class Scattered(_Explicit):
     """Any N coefficients: M and G are computed as they are defined."""
 
     def __init__(self, system: System, x: Array) -> None:
-        super().__init__(system, x)
+        super().__init__(system, differences(x))
+        self._x = x
         # The radii of an inverse grow with the condition number, and again in a product with y.
         with working_bits(2 * ctx.prec):
             self.inverse = inverses(self._matrix(x))
@@ -166,10 +203,8 @@ class _Scattered(Jacobian):
     def _matrix(self, x: Array) -> Array:
         return np.stack([self.system.coefficients(x, n, 1) for n in range(len(x))], axis=1)
 
-    def inverse_majorant(self) -> Array:
-        size, matrix = np.abs(self.inverse), self._matrix(-np.abs(self._x))
-        result: Array = np.einsum("ijt,jkt,klt->ilt", size, matrix, size, optimize=True)
-        return result
+    def majorant(self, sizes: Array) -> Array:
+        return self.bound(apply(self._matrix(-np.abs(self._x)), self.bound(sizes)))
 
     @cached_property
     def _weights(self) -> list[list[Array]]:
@@ -186,7 +221,7 @@ class _Scattered(Jacobian):
     def _second_weights(self) -> Array:
         return np.stack([weights[0] for weights in self._weights], axis=1)
 
-    def spill(self, reach: Array) -> Array:
+    def coupling(self, reach: Array) -> Array:
         total: Array = 0 * reach
         for n, weights in zip(self.system.multiple, self._weights, strict=True):
             mu, term = self.system.multiplicities[n], reach[n]

@@ -8,43 +8,26 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from multiroot._arithmetic.arrays import Array, Floats, Indices, joined
-from multiroot._models.patches import Patch
-from multiroot._tracking import inclusion
+from multiroot._arithmetic.arrays import Array, Floats, Indices, joined, magnitude
+from multiroot._tracking import inclusion, tuning
+from multiroot._tracking.frames import Frame
 from multiroot._tracking.inclusion import Nodes
-from multiroot._tracking.iteration import FROM_CHORD
-from multiroot._tracking.routes import Route
+from multiroot._tracking.iteration import Plan
 from multiroot._tracking.window import Window
-
-# A step that fails is cut into pieces meant to have this load, but into no more than so many.
-PIECE_LOAD = 0.7
-MOST_PIECES = 16
-
-# Past 1, the load grows faster than the step. This power of it is about proportional (measured).
-SHRINKAGE = 2 / 3
-
-# Splitting cannot help a step whose errors alone have this load.
-HOPELESS_BLUR = 0.5
-
-# Offsets are doubles. A window that needs finer steps ends there, and the next starts afresh.
-SHORTEST_STEP = 2.0**-44
 
 
 @dataclass(frozen=True)
 class Mesher:
-    """Refines coarse meshes on one patch.
+    """Refines coarse meshes in one frame.
 
     Attributes:
         budget: The most nodes that a window may have.
-        drift: How far from the curve the coefficients may be, for the steps to hold.
+        drift: How far from the curve the frame's coordinates of y may be, for the steps to hold.
         collides: Tells the positions at which the mesh must end.
         resolution: The length, in offsets, of the step that leads to those.
     """
 
-    route: Route
-    patch: Patch
-    bits: int
-    scale: int
+    frame: Frame
     budget: int
     drift: Array | None
     collides: Callable[[Array], NDArray[np.bool_]]
@@ -54,25 +37,34 @@ class Mesher:
         """The certified part of a mesh, if any, and the length of the step that cut it short."""
         left = np.arange(len(nodes.offsets) - 1)
         right = left + 1
-        horizon, obstacle = np.inf, None
+        horizon, obstacle, budget = np.inf, None, self.budget
         done: list[tuple[Indices, Indices, Array, Floats]] = []
         while len(left):
             starts, ends = nodes.take(left), nodes.take(right)
             lengths = ends.offsets - starts.offsets
-            load, blur, radius, arrives = inclusion.certify(
-                self.route.system, self.patch, starts, ends, self.drift
+            load, error_load, radius, arrives = joined(
+                inclusion.certify(self.frame, starts.take(batch), ends.take(batch), self.drift)
+                for batch in self.frame.batches(len(left))
             )
-            stuck = np.where(load < 1, ~arrives, ~(blur < HOPELESS_BLUR))
+            stuck = np.where(load < 1, ~arrives, ~(error_load < tuning.HOPELESS_ERRORS))
             if (meets := self.collides(ends.x)).any():
                 last = meets.argmax()
                 horizon, obstacle = ends.offsets[last], 1.0  # Shorter steps would not help.
                 stuck[last + 1 :], load[last + 1 :] = False, 0
                 load[last] = np.inf if lengths[last] > self.resolution else load[last]
+            if (
+                not done
+                and self.frame.route.system.leading
+                and (load > tuning.TRAVELLING_LOAD).mean() > 0.5
+            ):
+                budget = len(nodes.offsets) + tuning.LEAST_BUDGET
             passed = load < 1
             done.append((left[passed], right[passed], radius.compress(passed, 1), load[passed]))
+            if passed.all() and not stuck.any():
+                break
             pieces = np.where(passed, 0, _pieces(load, right[:-1] == left[1:]))
-            stuck |= ~passed & (lengths < SHORTEST_STEP)
-            stuck |= pieces.cumsum() > max(self.budget - len(nodes.offsets), MOST_PIECES)
+            stuck |= ~passed & (lengths < tuning.SHORTEST_STEP)
+            stuck |= pieces.cumsum() > max(budget - len(nodes.offsets), tuning.MOST_PIECES)
             if stuck.any():
                 first = stuck.argmax()
                 horizon, obstacle = starts.offsets[first], lengths[first]
@@ -96,8 +88,9 @@ class Mesher:
         before, after = left[owner], right[owner]
         start = nodes.offsets[before]
         offsets = start + (nodes.offsets[after] - start) * (position[inner] / pieces[owner])
-        y = self.patch.sample(self.patch.interval.at(offsets))
-        new = offsets, *self.route.bodies(y, nodes.chord(before, after, offsets), FROM_CHORD)
+        guess = nodes.chord(before, after, offsets)
+        enough = magnitude(guess - nodes.x.take(before, axis=1)) * tuning.NODE_ACCURACY
+        new = offsets, *self.frame.solve(self.frame.interval.at(offsets), guess, Plan(2, 0, enough))
 
         starts = left[parent]
         starts[inner] = np.arange(len(nodes.offsets), len(nodes.offsets) + len(inner))
@@ -114,14 +107,7 @@ class Mesher:
         if not len(order):
             return None
         chain = nodes.take(np.concatenate([left[order], right[order[-1:]]]))
-        return Window(
-            self.patch.interval,
-            self.bits,
-            self.scale,
-            chain,
-            radius.take(order, axis=1),
-            load[order],
-        )
+        return Window(self.frame, chain, radius.take(order, axis=1), load[order])
 
 
 def _pieces(load: Floats, adjoining: NDArray[np.bool_]) -> Floats:
@@ -129,4 +115,6 @@ def _pieces(load: Floats, adjoining: NDArray[np.bool_]) -> Floats:
     # A load is measured at a step's start. The next step's tells how things stand at its end.
     demand = load.copy()
     np.maximum(load[:-1], load[1:], out=demand[:-1], where=adjoining)
-    return np.asarray(np.fmin(np.ceil(demand**SHRINKAGE / PIECE_LOAD), MOST_PIECES))
+    return np.asarray(
+        np.fmin(np.ceil(demand**tuning.SHRINKAGE / tuning.PIECE_LOAD), tuning.MOST_PIECES)
+    )

@@ -8,10 +8,12 @@ from fractions import Fraction
 
 from multiroot._arithmetic.arrays import DOUBLE
 from multiroot._base.errors import IncompleteError
+from multiroot._models.domain import ESSENTIAL
+from multiroot._tracking import moving
 from multiroot._tracking.approach import Closest
-from multiroot._tracking.effort import BALL_COST, TUBE_COST
-from multiroot._tracking.tracker import Frontier, Tracker
-from multiroot._tracking.tubes import Tube
+from multiroot._tracking.effort import BALL_COST
+from multiroot._tracking.frontier import Frontier
+from multiroot._tracking.tracker import Tracker
 from multiroot._tracking.window import Window
 
 # After this much work, and this many radians of the fastest term, the pace is known well
@@ -22,8 +24,20 @@ PILOT_PHASE = 6
 # If even those radians are out of reach, the pace after this much work has to do.
 LONGEST_PILOT_WORK = 32 * PILOT_WORK
 
+# To set a window up takes about this much work.
+FRAME_WORK = 300
+
 # Windows worth this much work stay in memory, about 20 MB. An older one is laid again if needed.
 KEPT_WORK = 400_000
+
+# Rows may come within this part of the way to a singularity of y, which is located a little better.
+CLEARANCE = Fraction(1, 2**96)
+
+# To say what a singularity does to the bodies, they are tracked to within this part of the way. In
+# the last eighth of the way to an essential one, the search for a collision gets so much work.
+APPROACH = Fraction(1, 10**13)
+LAST_PART = Fraction(1, 8)
+ESSENTIAL_WORK = 5000
 
 
 class Path:
@@ -48,7 +62,7 @@ class Path:
         self.frontier = start
         self.steps = 0
         self.bits = DOUBLE
-        self.closest = Closest(tracker.route, tracker.curve)
+        self.closest = Closest()
         self._on_window = on_window
         self._failure: IncompleteError | None = None
         self._work = 0
@@ -65,11 +79,16 @@ class Path:
     def reaches(self, time: Fraction) -> bool:
         return time <= self.frontier.time if self.direction > 0 else time >= self.frontier.time
 
+    def is_far(self, time: Fraction) -> bool:
+        """Whether `time` lies beyond the next window."""
+        return self.distance(time) > self.distance(self.frontier.time) + self.frontier.reach
+
     def track_to(self, stop: Fraction, *, pilot: bool = False) -> None:
         """Lay windows up to exactly `stop`, or refuse as soon as that shows itself too far.
 
         A `pilot` goes only as far as it takes to know.
         """
+        self._require_analytic(stop)
         while not self.reaches(stop):
             if self._work >= PILOT_WORK and self._is_representative():
                 self._require_within_reach(stop)
@@ -79,6 +98,7 @@ class Path:
 
     def index_at(self, time: Fraction) -> int:
         """The number of the window that holds `time`."""
+        self._require_analytic(time)
         while not (self._distances and self.reaches(time)):
             self._extend(self.end)
         return bisect_left(self._distances, self.distance(time))
@@ -95,24 +115,47 @@ class Path:
         """Those laid so far."""
         return map(self.window, range(len(self._recipes)))
 
+    def _require_analytic(self, time: Fraction) -> None:
+        """If y is singular on the way to `time`, follow the bodies up to there, and stop.
+
+        A collision may come first. No path gets close to an essential singularity, though.
+        """
+        found = None if self.reaches(time) else self.tracker.curve.singularity(time)
+        if found is None:
+            return
+        way, work = abs(found.time - self.tracker.events.t0), self._work
+        while (left := abs(found.time - self.frontier.time) / way) > APPROACH:
+            work = self._work if left > LAST_PART else work
+            if found.kind == ESSENTIAL and self._work > work + ESSENTIAL_WORK:
+                break
+            self._extend(time)
+        raise self.tracker.events.of_the_model(found, self.frontier.x)
+
     def _extend(self, stop: Fraction) -> None:
         if self._failure is not None:
             raise self._failure
-        limits = self.tracker.limits
+        limits, curve = self.tracker.limits, self.tracker.curve
         try:
+            ahead = self.frontier.time + self.direction * self.frontier.reach
+            if curve.is_supplied and (
+                found := curve.singularity(ahead if self.is_far(stop) else stop)
+            ):
+                stop = found.time - (found.time - self.tracker.events.t0) * CLEARANCE
+                if self.reaches(stop):
+                    raise self.tracker.events.of_the_model(found, self.frontier.x)
             window, frontier = self.tracker.advance(self.frontier, stop)
             if self.steps + len(window.load) > limits.steps:
                 raise limits.too_long(stop)
         except IncompleteError as failure:
             self._failure = failure
             raise
+        curve.require_solution(frontier.time)
         self._keep(len(self._recipes), window)
         self._recipes.append((self.frontier, stop))
         self.frontier = frontier
         self.steps += len(window.load)
-        self.bits = max(self.bits, window.bits)
-        dearness = TUBE_COST * len(window.radius) if isinstance(window, Tube) else 1
-        self._work += dearness * _work(window, self.tracker.curve.is_supplied)
+        self.bits = max(self.bits, window.frame.precision)
+        self._work += _work(window)
         self._distances.append(self.distance(frontier.time))
         self._totals.append(self.steps)
         self.closest.consider(window)
@@ -121,9 +164,9 @@ class Path:
 
     def _keep(self, index: int, window: Window) -> None:
         while self._kept and self._kept_work > KEPT_WORK:
-            self._kept_work -= _work(self._kept.pop(next(iter(self._kept))))
+            self._kept_work -= _memory(self._kept.pop(next(iter(self._kept))))
         self._kept[index] = window
-        self._kept_work += _work(window)
+        self._kept_work += _memory(window)
 
     def _is_representative(self) -> bool:
         """Whether the way so far is long enough, by the model's own clock, to judge the rest."""
@@ -143,5 +186,13 @@ class Path:
             raise self.tracker.limits.too_long(stop, steps)
 
 
-def _work(window: Window, in_balls: bool = False) -> int:
-    return window.radius.size * (BALL_COST if in_balls or window.bits > DOUBLE else 1)
+def _memory(window: Window) -> int:
+    """In bodies times steps in doubles. A frame holds some matrices of N by N."""
+    size = window.radius.size * (BALL_COST if window.frame.bits > DOUBLE else 1)
+    return size + FRAME_WORK + 10 * len(window.radius) ** 2 * (window.frame.centres is not None)
+
+
+def _work(window: Window) -> int:
+    if isinstance(window, moving.MovingWindow):
+        return window.radius.size * moving.COST * len(window.radius)
+    return _memory(window)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
 from operator import mul
+from typing import ClassVar
 
 import numpy as np
 
@@ -15,7 +17,6 @@ from multiroot._arithmetic.arrays import (
     UNDERFLOW,
     Array,
     Indices,
-    apply,
     centre,
     holds_balls,
     magnitude,
@@ -25,6 +26,8 @@ from multiroot._arithmetic.arrays import (
 from multiroot._arithmetic.balls import from_fraction
 from multiroot._arithmetic.polynomials import (
     binomial,
+    differences,
+    gaps,
     monic,
     multiply,
     partial_values,
@@ -33,45 +36,72 @@ from multiroot._arithmetic.polynomials import (
 )
 from multiroot._models.patches import Sample
 from multiroot._tracking.iteration import THOROUGH, Plan, Step, iterate
-from multiroot._tracking.jacobian import System
+from multiroot._tracking.jacobian import Jacobian, Scattered, System, Vandermonde
 
 
 @dataclass(frozen=True)
 class Route:
-    """Newton's method on the square system, for any multiplicities and any coefficients."""
+    """Newton's method on the square system, for any multiplicities and any coefficients.
+
+    Attributes:
+        proves: Whether errors are proved bounds, and not estimates. That takes balls.
+    """
 
     system: System
+    proves: ClassVar[bool] = False
 
     def bodies(self, y: Sample, guess: Array, plan: Plan = THOROUGH) -> tuple[Array, Array]:
-        """The solution near `guess`, and an estimate of its error."""
+        """The solution near `guess`, and its error."""
         return iterate(self.correction, guess, y, plan)
 
     def correction(self, x: Array, y: Sample) -> Step:
-        """What to subtract from `x`. Its entries may be power series too."""
-        system = self.system
-        inverse = system.linearise(x).inverse / system.weights[:, None]
+        """What to subtract from `x`."""
+        system, jacobian = self.system, self.linearise(x)
         residual = y.value - system.coefficients(x)
 
         def noise() -> Array:
             error = rounding(residual, lambda: y.majorant + system.coefficients(-np.abs(x)))
-            return apply(magnitude(inverse), error)
+            return np.asarray(jacobian.bound(error) / system.weights)
 
-        return apply(inverse, residual), noise
+        return jacobian.apply(residual) / system.weights, noise
+
+    def linearise(self, x: Array) -> Jacobian:
+        return (Vandermonde if self.system.leading else Scattered)(self.system, x)
+
+    def differences(self, x: Array) -> Array:
+        return differences(x)
+
+    def gaps(self, x: Array) -> Array:
+        return gaps(x)
 
 
 @dataclass(frozen=True)
-class PaperRoute(Route):
-    """The paper's steps 3 to 5, for the first N coefficients and at most one multiple root."""
+class LeadingRoute(Route):
+    """For the first N coefficients, Newton's correction is Weierstrass's, on a quotient of P."""
+
+    def correction(self, x: Array, y: Sample) -> Step:
+        quotient = _divided(y, x, lambda roots: self.system.divisor(roots, len(x) + 1))
+        return _step(value(quotient.value, x), slopes(x) * self.system.weights, x, quotient)
+
+
+@dataclass(frozen=True)
+class PaperRoute(LeadingRoute):
+    """The paper's route, for the first N coefficients and at most one multiple root."""
 
     def bodies(self, y: Sample, guess: Array, plan: Plan = THOROUGH) -> tuple[Array, Array]:
+        """The paper's steps 3 to 5. Steps 1 and 2 have given the coefficients `y`."""
         if not self.system.multiple:
             return _simple_roots(Sample(*map(monic, y)), guess, plan)
         first, others = self.places
         x, error = np.empty_like(guess), np.empty(guess.shape, guess.real.dtype)
-        # An error in x1 moves x_l by mu_1 |Q_1 / Q_l| times as much, so x1 is never good enough.
-        thorough = plan._replace(enough=0)
+        # Step 3. An error in x1 moves x_l by mu_1 |Q_1 / Q_l| times as much, so none is spared.
+        thorough = plan._replace(enough=None)
         x[first], error[first] = iterate(_newton, guess[first], self.derivative(y), thorough)
-        x[others], error[others] = _simple_roots(self.quotient(y, x[first][0]), guess[others], plan)
+        # Step 4, in the form of a division that needs none of the later coefficients.
+        quotient = self.quotient(y, x[first][0])
+        # Step 5.
+        plan = plan if plan.enough is None else plan._replace(enough=plan.enough[others])
+        x[others], error[others] = _simple_roots(quotient, guess[others], plan)
         sizes = magnitude(slopes(x))
         error[others] += (
             error[first] * max(self.system.multiplicities) * (sizes[first] / sizes[others])
@@ -98,12 +128,7 @@ class PaperRoute(Route):
     def quotient(self, y: Sample, x1: Array) -> Sample:
         """Steps 4 and 5: the polynomial divided by (z - x1)^(m1+1). The rest are its roots."""
         count, multiplicity = len(y.value), max(self.system.multiplicities)
-
-        def divided(coefficients: Array, root: Array) -> Array:
-            return multiply(monic(coefficients[:-1]), binomial(root, -multiplicity, count), count)
-
-        quotient = divided(y.value, x1)
-        return Sample(quotient, quotient if holds_balls(x1) else divided(y.majorant, np.abs(x1)))
+        return _divided(y, x1, lambda root: binomial(root, -multiplicity, count))
 
     @cached_property
     def _rounded_factors(self) -> Array:
@@ -118,8 +143,21 @@ class PaperRoute(Route):
 
 def route_for(system: System) -> Route:
     """The paper's route wherever it applies."""
-    applies = system.leading and len(system.multiple) <= 1 < len(system.driven)
-    return PaperRoute(system) if applies else Route(system)
+    if not system.leading:
+        return Route(system)
+    return (PaperRoute if len(system.multiple) <= 1 < len(system.driven) else LeadingRoute)(system)
+
+
+def _divided(y: Sample, roots: Array, divisor: Callable[[Array], Array]) -> Sample:
+    """The monic polynomial of `y`, times the series that `divisor` makes of `roots`."""
+
+    def quotient(coefficients: Array, series: Array) -> Array:
+        return multiply(monic(coefficients), series, len(series))
+
+    values = quotient(y.value, divisor(roots))
+    if holds_balls(roots):
+        return Sample(values, values)
+    return Sample(values, quotient(y.majorant, divisor(np.abs(roots))))
 
 
 def _simple_roots(polynomial: Sample, guess: Array, plan: Plan) -> tuple[Array, Array]:

@@ -5,50 +5,82 @@ Nothing here is trusted. A wrong guess costs time, since the step test cuts the 
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 
-from multiroot._arithmetic.arrays import Array, centre, holds_balls, magnitude, ratio
-from multiroot._arithmetic.polynomials import gaps, monic
-from multiroot._models.patches import Sample
+from multiroot._arithmetic.arrays import DOUBLE, Array, Floats, centre, magnitude, ratio
+from multiroot._arithmetic.polynomials import monic
+from multiroot._tracking import tuning
+from multiroot._tracking.frames import Frame
 from multiroot._tracking.iteration import Plan
-from multiroot._tracking.routes import PaperRoute, Route
-
-# A mesh this short is marched through, which never fails if the steps are small enough.
-SHORT_MESH = 8
-
-# Above this degree, eigenvalues cost more than marching.
-LARGEST_COMPANION = 16
+from multiroot._tracking.routes import PaperRoute
 
 _CUBE_ROOTS_OF_UNITY = np.exp(2j * np.pi / 3 * np.arange(3))[:, None]
 
 
-def seeds(route: Route, y: Sample, start: Array) -> Array:
-    """Guesses for the first few or all of the times of `y`. At the first, they are `start`."""
-    count, nodes = y.value.shape
-    in_bulk = not holds_balls(start) and count <= LARGEST_COMPANION and nodes > SHORT_MESH + 1
-    if not (in_bulk and isinstance(route, PaperRoute)):
-        return _march(route, y, start)
+def seeds(
+    frame: Frame, start: Array, count: int, most: int, in_bulk: bool
+) -> Iterator[tuple[Floats, Array]]:
+    """Offsets and guesses, a block at a time, from the bodies `start` at offset 0 onwards.
+
+    About `count` steps should cross the frame's interval, and no more than `most` are taken. With
+    few bodies they may be found `in_bulk`, from all the roots at each time, which can go astray.
+    """
+    route, end = frame.route, frame.patch.breaks[-1]
+    count = math.ceil(count * end)
+    few = in_bulk and frame.bits == DOUBLE and len(start) <= tuning.LARGEST_COMPANION
+    if not (few and isinstance(route, PaperRoute) and count > tuning.SHORT_MESH):
+        yield from _march(frame, start, end / count, most)
+        return
+    offsets = np.arange(count + 1) / count * end
+    y = frame.patch.sample(frame.interval.at(offsets))
     if not route.system.multiple:
-        return _follow(_all_roots(monic(y.value)), start)
+        yield offsets, _follow(_all_roots(monic(y.value)), start)
+        return
     first, others = route.places
     x = np.empty_like(y.value)
     x[first] = _follow(_all_roots(route.derivative(y).value), start[first])
     x[others] = _follow(_all_roots(route.quotient(y, x[first][0]).value), start[others])
-    return x
+    yield offsets, x
 
 
-def _march(route: Route, y: Sample, start: Array) -> Array:
-    """Extrapolate and correct from node to node, for as long as the corrections are modest."""
-    found = [start, start]
-    for node in range(1, y.value.shape[1]):
-        guess = centre(2 * found[-1] - found[-2])
-        here = Sample(y.value[:, node, None], y.majorant[:, node, None])
-        x, _ = route.bodies(here, guess, Plan(most=1))
-        moves = magnitude(x - guess) * route.system.weights
-        if len(x) > 1 and not (ratio(moves, gaps(x)) < 0.5).all():
-            break
-        found.append(x)
-    return np.concatenate(found[1:], axis=1)
+def _march(frame: Frame, start: Array, step: float, most: int) -> Iterator[tuple[Floats, Array]]:
+    """Predict and correct from node to node, with steps that keep the corrections modest."""
+    route, end = frame.route, float(frame.patch.breaks[-1])
+    offsets, found, given = [0.0], [start], 0
+    # The first prediction is only the start itself.
+    step /= 2
+    while offsets[-1] < end and len(offsets) <= most and step > tuning.SHORTEST_STEP:
+        offset = offsets[-1] + step if offsets[-1] + 1.2 * step < end else end
+        guess = _extrapolated(offsets[-3:], found[-3:], offset)
+        y = frame.patch.sample(frame.interval.at(np.array([offset])))
+        x, error = route.bodies(y, guess, Plan(blind=1, most=1))
+        room = route.gaps(found[-1]) if len(x) > 1 else magnitude(x) + magnitude(found[-1])
+        miss = float(ratio(magnitude(x - guess) * route.system.weights + error, room).max())
+        if route.system.leading and len(x) == 1:
+            miss = 0  # Then the bodies depend linearly on y.
+        order = min(len(offsets), 3)
+        change = (tuning.PREDICTOR_MISS / max(miss, 1e-9)) ** (1 / order) if miss < np.inf else 0
+        step = (offset - offsets[-1]) * min(max(change, 0.1), 2)
+        if miss < 3 * tuning.PREDICTOR_MISS:
+            offsets.append(offset)
+            found.append(x)
+        if len(offsets) >= given + min(max(given, tuning.FIRST_BLOCK), tuning.LARGEST_BLOCK):
+            yield np.array(offsets[given:]), np.concatenate(found[given:], axis=1)
+            given = len(offsets)
+    if offsets[given:]:
+        yield np.array(offsets[given:]), np.concatenate(found[given:], axis=1)
+
+
+def _extrapolated(offsets: list[float], values: list[Array], offset: float) -> Array:
+    """Lagrange's polynomial through the `values`."""
+    result = values[-1]
+    for own, value in zip(offsets[:-1], values, strict=False):
+        weight = math.prod((offset - other) / (own - other) for other in offsets if other != own)
+        result = result + (value - values[-1]) * weight
+    return centre(result)
 
 
 def _follow(roots: Array, start: Array) -> Array:

@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from multiroot._arithmetic.arrays import (
-    BALLS,
-    DOUBLE,
     Array,
     Floats,
     Indices,
-    converted,
-    holds_balls,
+    magnitude,
+    working_precision,
 )
 from multiroot._arithmetic.times import Instants, Interval
+from multiroot._models.curve import Curve
+from multiroot._tracking.frames import Frame
+from multiroot._tracking.frontier import Frontier
 from multiroot._tracking.inclusion import Nodes, inside
 
 
@@ -33,27 +34,32 @@ class Discs(NamedTuple):
         return Discs(self.centres.take(which, axis=1), self.radius.take(which, axis=1))
 
     def hold(self, x: Array, error: Array) -> NDArray[np.bool_]:
-        """Whether positions of any precision lie in them."""
-        return inside(*converted(x, error, BALLS if holds_balls(self.centres) else DOUBLE), *self)
+        """Whether positions, in the same frame, lie in them."""
+        return inside(x, error, *self)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Window:
-    """Consecutive certified steps. Step k has discs of `radius[:, k]` round node k.
+    """Consecutive certified steps in one frame. Step k has discs of `radius[:, k]` round node k."""
 
-    Lengths are in units of 2^scale, which keeps their powers within the range of doubles.
-    """
-
-    interval: Interval
-    bits: int
-    scale: int
+    frame: Frame
     nodes: Nodes
     radius: Array
     load: Floats
 
+    @property
+    def interval(self) -> Interval:
+        return self.frame.interval
+
     @cached_property
     def end(self) -> Fraction:
         return self.interval.time(self.nodes.offsets[-1])
+
+    def shifted(self, curve: Curve, delay: Fraction) -> Self | None:
+        """The same steps later in a motion that repeats; None if doubles cannot serve there."""
+        origin, span = self.interval
+        frame = self.frame.moved(curve, Interval(origin + delay, span))
+        return None if frame is None else replace(self, frame=frame)
 
     def locate(self, at: Instants) -> tuple[Discs, Array]:
         """The discs at some times, and a guess at the positions there."""
@@ -61,6 +67,18 @@ class Window:
         steps = self._steps(offsets)
         discs = Discs(self.nodes.x, self.radius).take(steps)
         return discs, self.nodes.chord(steps, steps + 1, offsets)
+
+    def successors(self, later: Frontier) -> tuple[int, ...] | None:
+        """For each body at `later`, the body in whose first disc it lies, if all lie in one."""
+        frame, weights = self.frame, self.frame.route.system.weights
+        with working_precision(max(frame.ball_bits, later.bits)):
+            start, _ = frame.to_balls(self.nodes.x[:, :1], self.nodes.error[:, :1])
+            nearest = magnitude(start - later.x.T).argmin(axis=1)
+            discs, _ = self.locate(self.interval.at(np.zeros(1)))
+            found = frame.from_balls(later.x[nearest], later.error[nearest])
+            if np.array_equal(weights[nearest], weights) and discs.hold(*found)[0]:
+                return tuple(nearest.argsort().tolist())
+        return None
 
     def _steps(self, offsets: Floats) -> Indices:
         return self.nodes.offsets[1:-1].searchsorted(offsets)

@@ -69,7 +69,7 @@ def repeats(engine: Engine, found: Spectrum, cycle: Cycle) -> Repeats:
 
 def _unrefuted(engine: Engine, cycle: Cycle, suspects: Suspects) -> Suspects:
     """Those that the initial velocities and the ends of the tracked periods do not rule out."""
-    start, velocities = cycle.stops[0], engine.initial_data[1:]
+    start, velocities = cycle.stops[0], engine.initial_data(1)
 
     def differs(n: int, k: int) -> bool:
         cycles, left = divmod(k, cycle.turns)
@@ -79,7 +79,9 @@ def _unrefuted(engine: Engine, cycle: Cycle, suspects: Suspects) -> Suspects:
         return bool(abs(stop.x[place, 0] - start.x[n, 0]) > PLAIN * error)
 
     def moves(n: int) -> bool:
-        return any(v[n, 0] != 0 for v in velocities) or (cycle.turns > 1 and differs(n, 1))
+        return (velocities is not None and velocities[n, 0] != 0) or (
+            cycle.turns > 1 and differs(n, 1)
+        )
 
     return {(n, k) for n, k in suspects if not (moves(n) if k == REST else differs(n, k))}
 
@@ -105,7 +107,7 @@ def _agreeing(
 
 def _spread(engine: Engine) -> int:
     """The digits by which the smallest body that is not at the origin starts below the largest."""
-    sizes = [to_fraction(size) for size in magnitude(engine.initial_data[0]).flat]
+    sizes = [to_fraction(size) for size in magnitude(engine.initial_positions).flat]
     return digits_in(log2(max(sizes) / min(filter(None, sizes)))) if any(sizes) else 0
 
 

@@ -21,7 +21,6 @@ from numpy.typing import NDArray
 from multiroot._arithmetic.arrays import (
     Array,
     Floats,
-    apply,
     centre,
     joined,
     least,
@@ -32,19 +31,25 @@ from multiroot._arithmetic.arrays import (
 from multiroot._arithmetic.balls import from_fraction, log2, working_bits
 from multiroot._arithmetic.polynomials import differences
 from multiroot._arithmetic.times import Instants, shortened
-from multiroot._models.patches import Patch
 from multiroot._tracking import inclusion
-from multiroot._tracking.axes import sweep, taylor_axis, values
+from multiroot._tracking.axes import residual, sweep, taylor_axis, values
+from multiroot._tracking.effort import BALL_COST
+from multiroot._tracking.frames import Frame
 from multiroot._tracking.inclusion import Nodes
-from multiroot._tracking.jacobian import Swept
-from multiroot._tracking.mesh import SHORTEST_STEP
-from multiroot._tracking.routes import Route
+from multiroot._tracking.jacobian import Swept, Vandermonde
+from multiroot._tracking.tuning import SHORTEST_STEP
 from multiroot._tracking.window import Discs, Window
+
+# A step takes about as long as still ones in doubles that have this load, times N.
+COST = 100
+
+# The steps are proved with so many more bits than still ones need, for their bounds are cruder.
+EXTRA_BITS = 64
 
 # No distance between two bodies changes by more than this part of itself in a step.
 STRAIN = 0.25
 
-# The most steps in one tube.
+# The most steps in one window.
 MOST_STEPS = 32
 
 # These parts of a trial length are tested, all on one axis. The next trial is AMBITION times the
@@ -65,8 +70,8 @@ MOST_DEGREE = 64
 BITS_PER_DEGREE = 10
 
 
-@dataclass(frozen=True)
-class Tube(Window):
+@dataclass(frozen=True, eq=False)
+class MovingWindow(Window):
     """A window whose discs in step k ride on `axes[:, k]`, polynomials in the offset from node k.
 
     `load` is about that which the steps would have if their discs stood still.
@@ -77,15 +82,16 @@ class Tube(Window):
     def locate(self, at: Instants) -> tuple[Discs, Array]:
         (origin, span), steps = self.interval, self._steps(at.high + at.low)
         # Within the rounding of an offset to a double, a body may travel out of its disc.
-        with working_bits(self.bits + log2(1 + abs(origin / span))):
+        with working_bits(self.frame.bits + log2(1 + abs(origin / span))):
             offsets = (objects(at.balls()) - from_fraction(origin)) / from_fraction(span)
         centres = values(self.axes.take(steps, axis=1), offsets - self.nodes.offsets[steps])
         return Discs(centres, self.radius.take(steps, axis=1)), centre(centres)
 
 
-def leap_after(window: Window, cost: float) -> Fraction | None:
-    """A length for a tube's first step, if steps after `window` may replace a load of `cost`."""
-    apart = differences(window.nodes.x[:, -2:])
+def first_step(window: Window) -> Fraction | None:
+    """A length for a first step with moving discs after `window`, if one promises to pay."""
+    route, cost = window.frame.route, _cost(window.frame)
+    apart = route.differences(window.nodes.x[:, -2:])
     strain = ratio(magnitude(apart[..., 1] - apart[..., 0]), magnitude(apart[..., 0])).max()
     load, (start, end) = window.load[-1], window.nodes.offsets[-2:]
     if not load * STRAIN > cost * max(strain, SHORTEST_STEP):
@@ -100,25 +106,27 @@ class _Step(NamedTuple):
     axis: Array
 
 
+def _cost(frame: Frame) -> float:
+    """The load of the still steps that take as long as a moving one."""
+    return COST * len(frame.route.system.driven) / (BALL_COST if frame.route.proves else 1)
+
+
 @dataclass(frozen=True)
-class Borer:
-    """Lays a tube on one patch of balls. The first N coefficients must be the driven ones.
+class Stepper:
+    """Lays a window in one frame of balls. The first N coefficients must be the driven ones.
 
     Attributes:
-        cost: The load that a step must replace, to be worth its time.
         drift: How far from the curve the coefficients may be, for the steps to hold.
-        collides: Tells the positions that a tube must not reach.
+        collides: Tells the positions that the window must not reach.
     """
 
-    route: Route
-    patch: Patch
-    bits: int
-    cost: float
+    frame: Frame
     drift: Array | None
     collides: Callable[[Array], NDArray[np.bool_]]
 
-    def bore(self, first: Nodes, length: float) -> tuple[Tube | None, bool]:
-        """The tube from `first`, starting with a trial of `length`, and whether it still pays."""
+    def lay(self, first: Nodes, length: float) -> tuple[MovingWindow | None, bool]:
+        """The window from `first`, starting with a trial of `length`, and whether it still pays."""
+        cost = _cost(self.frame)
         steps: list[_Step] = []
         node, pays = first, True
         while pays and len(steps) < MOST_STEPS and node.offsets[0] < 1:
@@ -126,10 +134,10 @@ class Borer:
             ends = np.minimum(node.offsets + length * SHARES, 1) + 4 - 4
             step, load = self._try(node, ends)
             if step is None:
-                length, pays = (ends[-1] - node.offsets[0]) * SHARES[1], load > self.cost
+                length, pays = (ends[-1] - node.offsets[0]) * SHARES[1], load > cost
             else:
                 length = (step.end.offsets - node.offsets)[0] * AMBITION
-                pays = load > self.cost or step.end.offsets[0] == ends[0]
+                pays = load > cost or step.end.offsets[0] == ends[0]
                 steps.append(step)
                 node = step.end
             pays &= length > SHORTEST_STEP
@@ -137,33 +145,33 @@ class Borer:
             return None, False
         nodes = Nodes(*joined([first, *(step.end for step in steps)]))
         radius, loads, axes = joined([step[1:] for step in steps])
-        return Tube(self.patch.interval, self.bits, 0, nodes, radius, loads, axes), pays
+        return MovingWindow(self.frame, nodes, radius, loads, axes), pays
 
     def _try(self, node: Nodes, ends: Floats) -> tuple[_Step | None, float]:
         """The step to the first of `ends` that passes, with its load, or else with the last's."""
-        system, lengths = self.route.system, objects(map(arb, ends - node.offsets))
-        degree = min(LEAST_DEGREE + self.bits // BITS_PER_DEGREE, MOST_DEGREE)
+        system, lengths = self.frame.route.system, objects(map(arb, ends - node.offsets))
+        degree = min(LEAST_DEGREE + self.frame.bits // BITS_PER_DEGREE, MOST_DEGREE)
         y, remainder = self._expansion(node.offsets, lengths, degree)
-        axis = taylor_axis(self.route, y, node.x, degree)
+        axis = taylor_axis(system, y, node.x, degree)
         start, travel = sweep(axis, lengths)
         apart, change = sweep(differences(axis), lengths)
         size = magnitude(start) + travel
         jacobian = Swept(system, size, apart, change)
 
-        residual = sum(map(magnitude, sweep(y - system.coefficients(axis), lengths)), remainder)
-        miss = ROOM * residual if self.drift is None else ROOM * residual + self.drift
-        error = node.error + (size + travel / lengths) * arb((1, ROUNDING_BITS - self.bits))
-        movement = apply(jacobian.inverse, miss) + error * (ROOM * system.weights)
+        miss = ROOM * (residual(system, y, axis, lengths, degree) + remainder)
+        miss = miss if self.drift is None else miss + self.drift
+        error = node.error + (size + travel / lengths) * arb((1, ROUNDING_BITS - self.frame.bits))
+        movement = jacobian.bound(miss) + error * (ROOM * system.weights)
         reach, load = inclusion.enclose(jacobian, movement)
         radius = reach / system.weights
         gentle = (ratio(change, least(apart)) < STRAIN).all(axis=(0, 1))
         proved = gentle & (load < 1) & Discs(start, radius).hold(node.x, node.error)
 
-        spared = inclusion.still_load(system, apart, travel)
+        spared = inclusion.still_load(Vandermonde(system, start), travel)
         for k in np.flatnonzero(proved)[:, None]:
             discs = Discs(values(axis, lengths[k]), radius[:, k])
-            sample = self.patch.sample(self.patch.interval.at(ends[k]))
-            end = Nodes(ends[k], *self.route.bodies(sample, centre(discs.centres)))
+            sample = self.frame.patch.sample(self.frame.patch.interval.at(ends[k]))
+            end = Nodes(ends[k], *self.frame.route.bodies(sample, centre(discs.centres)))
             if (discs.hold(end.x, end.error) & ~self.collides(end.x))[0]:
                 return _Step(end, discs.radius, spared[k], axis), spared[k][0]
         return None, spared[-1]
@@ -171,8 +179,9 @@ class Borer:
     def _expansion(self, start: Floats, lengths: Array, degree: int) -> tuple[Array, Array]:
         """y's Taylor polynomials in the offset, and their remainders at decreasing `lengths`."""
         longest = lengths[:1]
-        series, remainder = self.patch.expansion(start, longest.astype(float), degree)
-        terms = [self.patch.sample(self.patch.interval.at(start)).value]
+        step = start, longest.astype(float), degree
+        series, remainder = self.frame.patch.terms(*step), self.frame.patch.remainder(*step)
+        terms = [self.frame.patch.sample(self.frame.patch.interval.at(start)).value]
         terms += [term / longest**power for power, term in enumerate(series, 1)]
         y = objects(map(acb_poly, np.hstack(terms).tolist()))[:, None]
         return y, remainder * (lengths / longest) ** (degree + 1)

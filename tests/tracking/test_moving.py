@@ -8,8 +8,8 @@ import multiroot
 from multiroot import Problem, solve
 from multiroot._arithmetic.arrays import BALLS, cast, magnitude, working_precision
 from multiroot._arithmetic.polynomials import differences
-from multiroot._tracking import tracker, tubes
-from multiroot._tracking.jacobian import Swept, System
+from multiroot._tracking import moving, tuning
+from multiroot._tracking.jacobian import Swept, System, Vandermonde
 from tests.references import case, miss, reference
 
 
@@ -43,11 +43,13 @@ def rebounding_pair(least):
     ],
 )
 def test_references_with_moving_discs_wherever_they_can_be(name, monkeypatch):
-    monkeypatch.setattr(tracker, "TUBE_COST", 1e-5)
-    monkeypatch.setattr(tracker, "FIRST_STEPS_PER_RADIAN", 10**5)
-    monkeypatch.setattr(tracker, "SHORT_MESH", 10**5)
-    used, locate = [], tubes.Tube.locate
-    monkeypatch.setattr(tubes.Tube, "locate", lambda *given: used.append(1) or locate(*given))
+    monkeypatch.setattr(moving, "COST", 1e-5)
+    monkeypatch.setattr(tuning, "FIRST_STEPS_PER_RADIAN", 10**5)
+    monkeypatch.setattr(tuning, "SHORT_MESH", 10**5)
+    used, locate = [], moving.MovingWindow.locate
+    monkeypatch.setattr(
+        moving.MovingWindow, "locate", lambda *given: used.append(1) or locate(*given)
+    )
     times, x = reference(name)
     assert miss(solve(case(name), times).x, x) < 1e-12
     assert used
@@ -119,10 +121,14 @@ def test_swept_bounds_hold_all_over_their_range(seed):
     wander = abs(differences(centres)).min() / 8
     x = centres + shift[0] * rng.random(50) + wander * np.exp(7j * rng.random((count, 50)))
     change = abs(differences(x) - differences(centres)).max(axis=2, keepdims=True)
+    weights = rng.random((count, 1))
     with working_precision(BALLS):
+        unit = magnitude(cast(weights, BALLS))
         size, change = (magnitude(cast(a, BALLS)) for a in (abs(x).max(1, keepdims=True), change))
         swept = Swept(system, size, cast(differences(centres), BALLS), change)
-        bounds = [swept.inverse, swept.nearness, swept.curvature]
-    exact = system.linearise(x)
-    for bound, value in zip(bounds, [exact.inverse, exact.nearness, exact.curvature], strict=True):
+        bounds = [swept.bound(unit), swept.nearness, swept.curvature]
+    exact = Vandermonde(system, x)
+    for bound, value in zip(
+        bounds, [exact.bound(weights), exact.nearness, exact.curvature], strict=True
+    ):
         assert (abs(value) <= bound.astype(float) * (1 + 1e-12)).all()

@@ -1,0 +1,191 @@
+"""The polynomial as a secular equation about fixed centres, which doubles can solve.
+
+Powers of z lose digits if there are many bodies, heavy ones, or a cluster far from the origin. So
+let P_c be the polynomial whose roots are some centres c near the bodies, and write
+
+    P / P_c = 1 + sum over l of v_l / (z - c_l) + O(z^(-N-1)),        v = M (y - y(c)).
+
+The map to v is affine, so it is applied in balls to the terms of y(t), once. All else is done in
+doubles, with the displacements d = x - c. The first N coefficients must be the driven ones.
+docs/method.md has the derivation.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from flint import acb_poly, arb, arb_poly
+
+from multiroot._arithmetic.arrays import (
+    ROUNDING,
+    Array,
+    Floats,
+    apply,
+    diagonal,
+    each,
+    least,
+    magnitude,
+    objects,
+)
+from multiroot._arithmetic.polynomials import slopes
+from multiroot._models.patches import Sample
+from multiroot._tracking.iteration import Step
+from multiroot._tracking.jacobian import Leading, System
+from multiroot._tracking.routes import Route
+
+# Moving a multiple root is a power series in its displacement, with N terms. No more than so many
+# are kept, and the last of them then counts as an error, this many times over.
+MOST_TERMS = 20
+TAIL_FACTOR = 4
+
+
+@dataclass(frozen=True, eq=False)
+class SecularCoordinates:
+    """The map from y to v, in balls. `centres` is a column, and v is in units of 2^scale."""
+
+    system: System
+    centres: Array
+    scale: int
+    sizes: Floats
+
+    def image(self, columns: Array) -> Array:
+        """v_l = R(c_l) / Q_l, where R is the quotient of P by prod (z - c_n)^(mu_n - 1)."""
+        series = acb_poly(self._divisor(self.centres))
+        polynomials = (acb_poly([int(k == 0), *own]) for k, own in enumerate(columns.T.tolist()))
+        quotients = (acb_poly(self._reversed(own * series)) for own in polynomials)
+        points = self.centres[:, 0].tolist()
+        values = [quotient.evaluate(points, algorithm="iter") for quotient in quotients]
+        return np.asarray(np.array(values, dtype=object).T / self._divisors())
+
+    def bound(self, column: Array) -> Array:
+        sizes = magnitude(self.centres)
+        series = arb_poly([abs(term) for term in self._divisor(sizes)])
+        quotient = arb_poly(self._reversed(arb_poly([0, *column[:, 0]]) * series))
+        return magnitude(each(quotient, sizes) / least(self._divisors()))
+
+    def _divisor(self, centres: Array) -> list[Any]:
+        return list(self.system.divisor(centres, len(centres) + 1)[:, 0])
+
+    def _divisors(self) -> Array:
+        result: Array = slopes(self.centres) * objects([arb((1, self.scale))])
+        return result
+
+    def _reversed(self, series: acb_poly | arb_poly) -> list[Any]:
+        terms: list[Any] = series.coeffs()[: len(self.centres) + 1]
+        return [0] * (len(self.centres) + 1 - len(terms)) + terms[::-1]
+
+
+@dataclass(frozen=True, eq=False)
+class SecularRoute(Route):
+    """Weierstrass's correction for the displacements. `apart` holds c_l - c_k, with 1 for l = k."""
+
+    apart: Array
+
+    def differences(self, x: Array) -> Array:
+        result: Array = self.apart[:, :, None] + (x[:, None] - x)
+        return result
+
+    def gaps(self, x: Array) -> Array:
+        distances = np.abs(self.differences(x))
+        diagonal(distances)[:] = np.inf
+        return np.asarray(distances.min(axis=1))
+
+    def linearise(self, x: Array) -> _Secular:
+        return _Secular(self, x)
+
+    def correction(self, x: Array, y: Sample) -> Step:
+        jacobian, weights = self.linearise(x), self.system.weights
+
+        def noise() -> Array:
+            return ROUNDING * (jacobian.majorant(y.majorant, 1) / weights + np.abs(x))
+
+        return jacobian.apply(y.value, 1) / weights, noise
+
+    @cached_property
+    def shifts(self) -> list[_Shift]:
+        return [_Shift(self.apart, n, self.system.multiplicities[n]) for n in self.system.multiple]
+
+
+class _Shift:
+    """Divides by (z - x_n)^m in place of (z - c_n)^m, for a body n of multiplicity m + 1.
+
+    That is the operator (1 - d_n T)^-m, where T divides by z - c_n. On the constant and the
+    fractions 1 / (z - c_l), T is a matrix whose powers beyond the N-th vanish.
+    """
+
+    def __init__(self, apart: Array, body: int, multiplicity: int) -> None:
+        count, near = len(apart), 1 / apart[body]
+        near[body] = 0
+        self._body = body
+        self._unit = 1 / np.abs(near).max() if count > 1 else 1.0
+        separations = apart.prod(axis=1)
+        matrix = np.diag(-near)
+        matrix[:, body] = separations[body] / separations * near
+        matrix[body] = near
+        matrix[body, body] = near.sum()
+        matrix *= self._unit
+        terms = min(count, MOST_TERMS)
+        # The last column of each power is what it makes of the constant.
+        powers, sizes = [np.eye(count, count + 1, dtype=complex)], np.abs(matrix)
+        for _ in range(terms):
+            powers.append(matrix @ powers[-1])
+            powers[1][body, count] = self._unit
+        self._powers = np.array(powers[1:])
+        self._majorants = sizes @ np.abs(powers[:-1])
+        self._majorants[0, body, count] = self._unit
+        if terms < count:
+            self._majorants[-1] *= 1 + TAIL_FACTOR / ROUNDING
+        orders = np.arange(1.0, terms + 1)[:, None]
+        self._factors = (multiplicity - 2 + orders) / (orders * self._unit)
+
+    def at(self, d: Array) -> Callable[[Array, int], Array]:
+        """The operator for displacements `d`. Given sizes, it gives a majorant."""
+        weights = np.multiply.accumulate(self._factors * d[self._body])
+
+        def shifted(v: Array, constant: int) -> Array:
+            real = v.dtype == float
+            powers = self._majorants if real else self._powers
+            own = np.abs(weights) if real else weights
+            terms = powers.reshape(-1, len(v) + 1)[:, :-1] @ v
+            result: Array = v + np.einsum("knt,kt->nt", terms.reshape(-1, *v.shape), own)
+            return result + powers[:, :, -1].T @ own if constant else result
+
+        return shifted
+
+
+class _Secular(Leading):
+    """The map's derivatives at displacements `d`. M acts on v, and is never written out."""
+
+    def __init__(self, route: SecularRoute, d: Array) -> None:
+        from_centres = route.apart[:, :, None] + d[:, None]
+        differences = from_centres - d
+        diagonal(from_centres)[:] = diagonal(differences)[:] = 1
+        super().__init__(route.system, differences)
+        self._d = d
+        self._shifts = [shift.at(d) for shift in route.shifts]
+        self._factor = from_centres.prod(axis=1) / self.separations
+        self._cauchy = np.reciprocal(from_centres, out=from_centres)
+        diagonal(self._cauchy)[:] = 0
+
+    def apply(self, vectors: Array, constant: int = 0) -> Array:
+        """With `constant` 1, the result is R(x_l) / Q_l for the polynomial itself."""
+        return self._formula(self._factor, self._d, self._cauchy, vectors, constant)
+
+    def majorant(self, sizes: Array, constant: int = 0) -> Array:
+        return self._formula(*self._sizes, sizes, constant)
+
+    bound = majorant
+
+    @cached_property
+    def _sizes(self) -> tuple[Array, Array, Array]:
+        return np.abs(self._factor), np.abs(self._d), np.abs(self._cauchy)
+
+    def _formula(self, factor: Array, d: Array, cauchy: Array, v: Array, constant: int) -> Array:
+        for shifted in self._shifts:
+            v = shifted(v, constant)
+        result: Array = factor * (v + d * (constant + apply(cauchy, v)))
+        return result
