@@ -27,7 +27,7 @@ NILPOTENT = np.diag(range(1, N), -1) - np.diag(range(N - 1, 0, -1), 1) + (N - 1)
 
 # The weights of y, y', ...
 MODELS = {
-    "chain, whose modes have nodes": [CHAIN, 0 * ONE],
+    "chain, with nodes and a mode in resonance": [CHAIN, 0 * ONE],
     "damped chain": [CHAIN, -ONE / 8],
     "unevenly damped chain": [CHAIN, -RAMP / 8],
     "coupled velocities": [-ONE, CHAIN],
@@ -35,6 +35,7 @@ MODELS = {
     "free chain, which drifts": [FREE, 0 * ONE],
     "clustered rates": [-ONE - HILBERT, 0 * ONE],
     "mean field": [1j * ONE + np.ones((N, N)) / 8],
+    "Schroedinger's equation": [1j * (CHAIN + RAMP)],
     "far from normal": [64 * UP + UP.T / 64],
     "Jordan block": [NILPOTENT / 4],
     "nearly a Jordan block": [UP + np.eye(N, k=1 - N) * 2.0**-300],
@@ -80,7 +81,7 @@ def test_against_the_matrix_exponential(name):
 
 def test_a_chain_of_fifty():
     chain = np.eye(50, k=1) + np.eye(50, k=-1) - 2 * np.eye(50)
-    require_matrix_exponential([chain, 0 * chain])
+    require_matrix_exponential([3 * chain / 4, 0 * chain])
 
 
 def test_a_chain_has_its_known_frequencies():

@@ -42,10 +42,13 @@ class Diagonalised(NamedTuple):
 
 def diagonalised(matrix: acb_mat, is_zero: ZeroTest) -> Diagonalised | None:
     """Enclosures of the eigenvectors and eigenvalues, unless the matrix seems to be defective."""
-    if (found := _refined(matrix)) is None:
+    size, shift = matrix.nrows(), matrix[0, 0].mid()
+    # Many a coupling is real but for a shift and a factor i, and then its sweeps are much quicker.
+    matrix = matrix - identity(size) * shift
+    factor = 1 if any(entry.real.mid() != 0 for entry in matrix.entries()) else 1j
+    if (found := _refined(matrix * (1 / factor))) is None:
         return None
     basis, inverse, similar = found
-    size = matrix.nrows()
     # With R = 1 - Y X, the true inverse is (1 - R)^-1 Y, which is within 2 |R| |Y| of Y.
     skew = 2 * norm(identity(size) - product(inverse, basis))
     centres = [similar[k, k].mid() for k in range(size)]
@@ -55,7 +58,7 @@ def diagonalised(matrix: acb_mat, is_zero: ZeroTest) -> Diagonalised | None:
     for cluster in clusters:
         centre = centres[cluster[0]]
         width = max((centres[k] - centre).abs_upper() for k in cluster)
-        value = centre + _disc(error + width)
+        value = shift + factor * (centre + _disc(error + width))
         if cluster[1:]:
             is_zero(value - value)
         for k in cluster:
@@ -102,12 +105,14 @@ def _correction(rows: list[list[acb]], off: arb, noise: arb) -> acb_mat:
     """Approximate eigenvectors of a matrix whose entries off the diagonal are at most `off`."""
     centres = [row[k] for k, row in enumerate(rows)]
     first_order, turn = identity(len(rows)), identity(len(rows))
+    # Smaller entries are mostly of second order, and go with the correction of the others.
+    least = noise.max(off / SEPARATION)
     for cluster in _clusters(centres, off * SEPARATION):
         others = set(range(len(rows))).difference(cluster)
         for k in cluster:
             for j in others:
                 first_order[j, k] = rows[j][k] / (centres[k] - centres[j])
-        if any(rows[j][k].abs_upper() > noise for j in cluster for k in cluster if j != k):
+        if any(rows[j][k].abs_upper() > least for j in cluster for k in cluster if j != k):
             vectors = _double_eigenvectors([[rows[j][k] for k in cluster] for j in cluster])
             for a, j in enumerate(cluster):
                 for b, k in enumerate(cluster):
@@ -120,8 +125,10 @@ def _double_eigenvectors(rows: list[list[acb]]) -> acb_mat:
     shifted = (matrix - identity(len(rows)) * (matrix.trace() / len(rows))).mid()
     doubles = np.array((shifted * (1 / norm(shifted))).tolist(), dtype=complex)
     # A real matrix often has real eigenvectors, and flint multiplies those four times as fast.
-    vectors = np.linalg.eig(doubles if doubles.imag.any() else doubles.real).eigenvectors
-    return acb_mat(vectors.tolist())
+    entries = doubles if doubles.imag.any() else doubles.real
+    # Unlike eig, eigh keeps them real and apart where eigenvalues coincide.
+    solve = np.linalg.eigh if np.array_equal(entries, entries.conj().T) else np.linalg.eig
+    return acb_mat(solve(entries).eigenvectors.tolist())
 
 
 def _clusters(points: list[acb], reach: arb) -> list[list[int]]:

@@ -138,23 +138,28 @@ def rational(value: arb, bits: int) -> Fraction | None:
 def _of_form(curve: Curve, direction: int, bits: int) -> Spectrum:
     form = curve.form(bits)
     assert isinstance(form, ExponentialSum)
-    present = [[term for term in row if not term.amplitude.overlaps(ZERO)] for row in form.terms]
     with working_bits(bits):
-        return _classified(present, direction, bits)
+        return _classified(_present(form), direction, bits)
 
 
 def _from_laws(form: ExponentialSum, laws: Laws, direction: int, bits: int) -> Spectrum | None:
     """The spectrum from the laws' own rates, if a coarse `form` shows which of them are present."""
-    if any(term.amplitude.overlaps(ZERO) for row in form.terms for term in row):
-        return None
     possible, fine = possible_rates(laws, bits), {}
     for rate in form.rates:
         first, *others = filter(rate.overlaps, possible)
         if not all(map(first.overlaps, others)):
             return None
         fine[id(rate)] = first
-    terms = [[Term(a, power, fine[id(rate)]) for a, power, rate in row] for row in form.terms]
-    return _classified(terms, direction, bits)
+    present = _present(form)
+    terms = [[Term(a, power, fine[id(rate)]) for a, power, rate in row] for row in present]
+    found = _classified(terms, direction, bits)
+    # Terms that are in doubt cannot bring a period back, but they may change one.
+    complete = sum(map(len, present)) == sum(map(len, form.terms))
+    return found if complete or found.kind == NOT_PERIODIC else None
+
+
+def _present(form: ExponentialSum) -> list[list[Term]]:
+    return [[term for term in row if not term.amplitude.overlaps(ZERO)] for row in form.terms]
 
 
 def _classified(terms: Sequence[Sequence[Term]], direction: int, bits: int) -> Spectrum:
