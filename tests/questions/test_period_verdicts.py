@@ -72,6 +72,19 @@ def test_a_body_escapes_while_the_coefficients_settle(law):
     assert "x2 escapes" in str(found)
 
 
+def test_an_escape_with_a_power_of_t():
+    model = ["y2'' = -y2'", "y3'' = -2*y3' - y3"]
+    assert period(Problem(model=model, m1=1, x=[1, "5+i"], xdot=[0, 0])).kind == "not periodic"
+
+
+def test_a_very_distant_limit_is_no_escape():
+    # x2 stops near 1e30.
+    assert period(first_order(["y2' = 0", "y3' = 1e-30 - y3"], [1, "5+i"], 1)).kind in (
+        "unknown",
+        SETTLES,
+    )
+
+
 def test_a_limit_that_cannot_be_followed_is_unknown():
     slow = Problem(model=["y1'' = -y1", "y2'' = -y2'/1e12"], m1=0, x=[1, "i"], xdot=["i", 2])
     found = period(slow)

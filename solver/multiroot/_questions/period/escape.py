@@ -32,6 +32,9 @@ LARGEST_CORRECTION = 0.25
 CONVERGED_BITS = 256
 NEWTON_STEPS = 12
 
+# A jump is at most this part of the time since t0, so that a power of t bends it little.
+JUMP_PART = Fraction(1, 8)
+
 # The digits of the tracked positions that the jumps start from.
 START_DIGITS = 20
 
@@ -45,7 +48,7 @@ class Growth(NamedTuple):
 
 def final_growth(engine: Engine, found: Spectrum, path: Path, reached: Fraction) -> Growth | None:
     """How the bodies grow in the end, if they do so steadily from the time `reached` after t0."""
-    jump = reached / 8
+    jump = reached * JUMP_PART
     if found.period is not None and jump > found.period:
         jump -= jump % found.period
     time = engine.t0 + reached - jump
@@ -60,7 +63,10 @@ def final_growth(engine: Engine, found: Spectrum, path: Path, reached: Fraction)
             after = _corrected(engine, guess, objects(form(acb(from_fraction(time))))[:, None])
             if after is None:
                 return None
-            now, jump = after, 2 * jump
+            if 2 * jump < JUMP_PART * (time - engine.t0):
+                now, jump = after, 2 * jump
+            else:
+                before, now = now, after
         return Growth([to_fraction(abs(f).log()) for f in _factors(before, now).flat], jump)
 
 

@@ -9,7 +9,10 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from itertools import combinations
+from typing import Any
 
+from multiroot._arithmetic.arrays import Array
 from multiroot._arithmetic.balls import brief
 from multiroot._arithmetic.times import shortened
 from multiroot._base.errors import CollisionError, SingularityError
@@ -58,25 +61,25 @@ def limit(engine: Engine, found: Spectrum, path: Path, horizon: Fraction) -> Cyc
         with suppress(SingularityError):
             path.track_to(path.start + horizon + period)
         reached = path.distance(path.frontier.time)
+        settled = reached >= settling_time(found, driven, SETTLED_DIGITS)
+        may_be_limit = settled and not isinstance(ending, CollisionError)
+        if not may_be_limit and not _is_gradual(engine, path, reached, ending.bodies):
+            raise
         if runaway := _runaway(engine, found, path, reached):
             return runaway
-        settled = reached >= settling_time(found, driven, SETTLED_DIGITS)
-        if isinstance(ending, CollisionError):
-            if not _is_gradual(engine, path, reached, ending.bodies):
-                raise
-        elif not settled:
-            raise
         return _degenerate(engine, found, reached) if settled else _unknown(engine, found, reached)
     return _runaway(engine, found, path, horizon) or _degenerate(engine, found, horizon)
 
 
 def _is_gradual(engine: Engine, path: Path, reached: Fraction, bodies: tuple[int, ...]) -> bool:
-    """Whether `bodies`, which the tracker can no longer tell apart, closed in exponentially."""
+    """Whether `bodies` closed in exponentially on each other, or a lone one on the origin."""
+
+    def gap(row: Array) -> Any:
+        points = [row[n - 1] for n in bodies] + [0] * (len(bodies) == 1)
+        return min(abs(a - b) for a, b in combinations(points, 2)) / abs(row).max()
+
     times = [path.start + reached * part for part in (0, 1 - LAST_PART, 1)]
-    first, late, last = (
-        min(abs(row[j - 1] - row[k - 1]) for j in bodies for k in bodies if j < k) / abs(row).max()
-        for row in positions(engine, path, times, GAP_DIGITS)
-    )
+    first, late, last = map(gap, positions(engine, path, times, GAP_DIGITS))
     return bool(late < SUDDEN * last < first)
 
 
@@ -86,7 +89,7 @@ def _runaway(engine: Engine, found: Spectrum, path: Path, reached: Fraction) -> 
         return None
     if (growth := final_growth(engine, found, path, reached)) is None:
         return None
-    # The last jump lasts over a thousand lifetimes, so a body with a limit gains nothing in it.
+    # The last jump lasts over a hundred lifetimes, so a body with a limit gains nothing in it.
     if escaping := [f"x{n}" for n, gain in enumerate(growth.logarithms, 1) if gain > 1]:
         verb = "escape" if escaping[1:] else "escapes"
         note = f"The driven coefficients settle, but {' and '.join(escaping)} {verb} to infinity."
