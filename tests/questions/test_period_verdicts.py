@@ -139,6 +139,15 @@ def test_a_period_that_only_fits_at_samples_is_unknown():
     assert miss(solve(problem, [200], model_period="2*pi").x, [[cmath.exp(1 + 200j)]]) < 1e-12
 
 
+def test_a_periodic_closed_form_of_a_model_that_is_not_periodic():
+    problem = first_order("y' = i*y + exp(-1e4*(t - 1000.5)^2)", [1], solution="y = y_0*exp(i*t)")
+    try:
+        kind = period(problem).kind
+    except multiroot.InputError:
+        kind = "refused"
+    assert kind in ("unknown", "refused")
+
+
 def test_a_closed_form_that_grows_is_not_periodic():
     growing = first_order("y' = y*(1 + cos(t))", [1], solution="y = y_0*exp(t + sin(t))")
     assert period(growing).kind == "not periodic"

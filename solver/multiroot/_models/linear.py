@@ -20,7 +20,14 @@ from multiroot._models.exponentials import DECISIVE_BITS, ZERO, ExponentialSum, 
 from multiroot._models.initial import initial_coefficients
 from multiroot._problem.definition import Definition
 
-__all__ = ["DECISIVE_BITS", "GUARD_BITS", "clear_caches", "linear_form", "possible_rates"]
+__all__ = [
+    "DECISIVE_BITS",
+    "GUARD_BITS",
+    "clear_caches",
+    "laws_of",
+    "linear_form",
+    "possible_rates",
+]
 
 GUARD_BITS = 96
 

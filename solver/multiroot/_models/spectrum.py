@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
 
@@ -14,15 +14,12 @@ from multiroot._arithmetic.arrays import Array, objects
 from multiroot._arithmetic.balls import brief, from_fraction, to_fraction, working_bits
 from multiroot._base.errors import InputError
 from multiroot._models.analysis import Laws
+from multiroot._models.claims import divides, grows, is_in_python, require_period, solves_for_ever
 from multiroot._models.curve import LEAST_BITS, Curve
 from multiroot._models.exponentials import DECISIVE_BITS, ZERO, ExponentialSum, Term
-from multiroot._models.formula import Formula
 from multiroot._models.linear import laws_of, possible_rates
-from multiroot._models.protocol import ClosedForm
-from multiroot._models.series import taylor
-from multiroot._models.structure import output_patterns, proved_period
+from multiroot._models.structure import proved_period
 from multiroot._problem.definition import Definition
-from multiroot._problem.expressions.constants import fraction
 from multiroot._problem.expressions.tree import Expression, Number, Parameter, leaves
 
 PERIODIC = "periodic"
@@ -32,13 +29,9 @@ UNKNOWN = "unknown"
 
 _GROWS = "A driven coefficient is unbounded, and so is some body, unless the motion ends."
 _INCOMMENSURATE = "Two of the frequencies are incommensurate."
-_UNPROVED = "The structure of the closed form proves no period."
-_SAMPLED = "The given period fits at three times, but no structure of the closed form proves it."
+_UNPROVED = "The structure of the closed form and the model proves no period."
+_SAMPLED = "The given period fits at three times, but no structure of the problem proves it."
 _CLAIM_IT = "If the closed form has a period T, give it as model_period; it is taken at your word."
-
-# A claimed period is checked at these parts of it, each time on so many Taylor coefficients.
-CHECKED_PARTS = (Fraction(0), Fraction(233, 610), Fraction(754, 987))
-CHECKED_TERMS = 12
 
 # Frequencies are compared with this many times the bits of the longest number in the laws, within
 # a limit. `rational` then finds a ratio that is as long as a product of two such numbers.
@@ -99,7 +92,7 @@ def spectrum(
         if (finer := min(BITS_PER_WRITTEN_BIT * longest, MOST_BITS)) > bits:
             found = _of_form(curve, direction, finer)
     if claimed is not None and (
-        found.kind == NOT_PERIODIC or (found.period and not _divides(found.period, claimed, bits))
+        found.kind == NOT_PERIODIC or (found.period and not divides(found.period, claimed, bits))
     ):
         truth = f"its period is {brief(found.period)}" if found.period else "it has none"
         raise InputError(
@@ -115,11 +108,6 @@ def rough_period(curve: Curve, direction: int) -> Fraction | None:
         return _of_form(curve, direction, LEAST_BITS).period
     period = proved_period(form)
     return None if period is None else to_fraction(period) or None
-
-
-def is_in_python(definition: Definition) -> bool:
-    """Whether the closed form is a Python object, whose claimed period is the user's word."""
-    return not isinstance(definition.solution, tuple | None)
 
 
 def rational(value: arb, bits: int) -> Fraction | None:
@@ -206,35 +194,22 @@ def _of_formula(
     with working_bits(bits):
         if claimed is not None:
             require_period(curve, definition, claimed, bits)
-        proved = proved_period(curve.form(bits))
-        if proved is not None:
-            found = Spectrum(PERIODIC, None if proved.is_zero() else _as_fraction(proved, bits))
-            multiple = claimed and found.period and _divides(found.period, claimed, bits)
-            return replace(found, period=claimed) if multiple else found
-        if claimed is None and direction > 0 and _grows(curve.form(bits)):
+        form = curve.form(bits)
+        if (proved := proved_period(form)) is not None:
+            period = None if proved.is_zero() else _as_fraction(proved, bits)
+            if claimed and period and divides(period, claimed, bits):
+                period = claimed
+            if solves_for_ever(form, period, bits):
+                return Spectrum(PERIODIC, period)
+        elif not claimed and direction > 0 and grows(form) and solves_for_ever(form, None, bits):
             return Spectrum(NOT_PERIODIC, reason=_GROWS)
     if claimed is None:
         return Spectrum(UNKNOWN, reason=_CLAIM_IT if in_python else _UNPROVED)
     return Spectrum(PERIODIC, claimed) if in_python else Spectrum(UNKNOWN, reason=_SAMPLED)
 
 
-def _grows(form: ClosedForm) -> bool:
-    """Whether the structure shows that a coefficient is unbounded in the future."""
-    if not isinstance(form, Formula):
-        return False
-    return any(
-        pattern and (pattern.slope != 0 or (pattern.rate.real > 0 and start != 0))
-        for pattern, start in zip(output_patterns(form), form(form.tape.t0), strict=True)
-    )
-
-
 def _as_fraction(period: arb, bits: int) -> Fraction:
     return rational(period, bits) or to_fraction(period)
-
-
-def _divides(period: Fraction, multiple: Fraction, bits: int) -> bool:
-    turns = multiple / period
-    return abs(turns - round(turns)) * (1 << bits // 2) < turns
 
 
 def _longest_number(tree: Expression) -> int:
@@ -253,18 +228,3 @@ def _largest(term: Term, elapsed: arb) -> arb:
     decay = abs(term.rate.real)
     peak = elapsed.max(term.power / decay)
     return (abs(term.amplitude) * peak**term.power * (-decay * peak).exp()).abs_upper()
-
-
-def require_period(curve: Curve, definition: Definition, period: Fraction, bits: int) -> None:
-    """Refuse a period that samples refute. Passing proves nothing."""
-    form, t0, count = curve.form(bits), fraction(definition.t0, bits), len(definition.driven)
-    for part in CHECKED_PARTS:
-        times = (acb(from_fraction(t0 + period * (part + turn))) for turn in (0, 1))
-        now, later = (taylor(form, time, CHECKED_TERMS, count) for time in times)
-        for before, after in zip(now, later, strict=True):
-            if not all(a.overlaps(b) for a, b in zip(before, after, strict=True)):
-                raise InputError(
-                    f"--model-period: {brief(period)} is not a period of the closed form, which "
-                    f"differs between t = {brief(t0 + period * part)} and one period later; give "
-                    "the period exactly, as in 2*pi/3"
-                )

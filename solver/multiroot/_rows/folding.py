@@ -39,7 +39,8 @@ def cycle_if_worthwhile(
     enough = max(FEWEST_RADIANS, min(rows, MOST_RADIANS))
     if claimed_period is None and radians <= enough and not curve.is_supplied:
         return None
-    from multiroot._models.spectrum import is_in_python, require_period, rough_period, spectrum
+    from multiroot._models.claims import is_in_python, require_period
+    from multiroot._models.spectrum import rough_period, spectrum
     from multiroot._tracking.cycle import find_cycle
 
     if claimed_period and curve.is_supplied and not is_in_python(engine.definition):

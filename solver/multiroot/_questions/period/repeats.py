@@ -13,7 +13,8 @@ from typing import NamedTuple
 from multiroot._arithmetic.arrays import magnitude
 from multiroot._arithmetic.balls import digits_in, log2, to_fraction
 from multiroot._base.errors import AccuracyError
-from multiroot._models.spectrum import CHECKED_PARTS, Spectrum
+from multiroot._models.claims import CHECKED_PARTS
+from multiroot._models.spectrum import Spectrum
 from multiroot._questions.period.sampling import positions
 from multiroot._questions.period.transients import settling_time
 from multiroot._tracking.cycle import Cycle
