@@ -217,12 +217,13 @@ def test_a_directory_on_another_drive_keeps_files_of_one_name_apart(monkeypatch)
     ("common", "varied", "single"),
     [
         ("--polynomial z^2-a-t --stop 1", "a=2", "--set a=2"),
+        ("circle.toml --certify --derivatives 2", "w=2", "--set w=2"),
         ("circle.toml --y 1,2", "y2=3", "--y 1,3"),
         ("circle.toml --x 1,3i --collisions above", "generations=2", "--generations 2"),
         ("circle.toml --generations 2 --x 1,3i", "collisions=below", "--collisions below"),
     ],
 )
-def test_every_form_of_problem_gives_what_solve_gives(common, varied, single):
+def test_every_form_of_problem_and_row_gives_what_solve_gives(common, varied, single):
     (row,) = batch(f"{common} --vary {varied} --out-dir out")
     words = f"{common.replace('--y 1,2', '')} {single}".split()
     assert Path(row["file"]).read_text() == run("solve", *words).stdout
