@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import click
@@ -79,13 +79,15 @@ class Request(NamedTuple):
 
     def __repr__(self) -> str:
         # The records of a batch hold this text, and must still match when an option is added.
-        return f"Request({', '.join(f'{k}={v!r}' for k, v in self._chosen().items())})"
+        unset = self._field_defaults.items()
+        chosen = (f"{k}={v!r}" for k, v in self._asdict().items() if (k, v) not in unset)
+        return f"Request({', '.join(chosen)})"
 
     def stream(
         self, problem: multiroot.Problem, progress: Callable[[float], None] | None = None
     ) -> multiroot.Stream:
         """Start solving `problem`."""
-        keywords = self._chosen()
+        keywords = self._asdict()
         del keywords["format"]
         return multiroot.stream(problem, progress=progress, **keywords)
 
@@ -99,11 +101,6 @@ class Request(NamedTuple):
             widths["error_bound"] = ()
         return widths
 
-    def _chosen(self) -> dict[str, Any]:
-        """The fields, less those that are at their defaults."""
-        unset = self._field_defaults.items()
-        return {name: value for name, value in self._asdict().items() if (name, value) not in unset}
-
 
 def checked_request(format: str, options: dict[str, Any]) -> Request:
     """The request that the options make, unless they contradict each other."""
@@ -115,8 +112,14 @@ def checked_request(format: str, options: dict[str, Any]) -> Request:
     return request
 
 
-def save(chunks: Iterable[multiroot.Solution], widths: Widths, format: str, path: str) -> None:
-    """Write the rows to `path`.
+def save(
+    stream: multiroot.Stream,
+    widths: Widths,
+    format: str,
+    path: str,
+    before_rows: Callable[[], None] | None = None,
+) -> None:
+    """Write the rows to `path`, and call `before_rows` whenever some are about to be written.
 
     The rows before an early stop are a result: the file is completed, and then the stop is raised.
     A stop before the first row is not worth an earlier file, which is left as it was.
@@ -127,7 +130,9 @@ def save(chunks: Iterable[multiroot.Solution], widths: Widths, format: str, path
     def until_stop() -> Iterator[multiroot.Solution]:
         nonlocal stop, rows
         try:
-            for chunk in chunks:
+            for chunk in stream:
+                if before_rows:
+                    before_rows()
                 rows += len(chunk.t)
                 yield chunk
         except multiroot.IncompleteError as error:
@@ -140,6 +145,13 @@ def save(chunks: Iterable[multiroot.Solution], widths: Widths, format: str, path
         if stop and not rows:
             stop.add_note("No rows were written.")
             raise stop
+    if count := stream.unproved_zeros:
+        click.echo(
+            f"Note: {'' if path == '-' else f'in {path}, '}{count} "
+            f"{'value is' if count == 1 else 'values are'} printed as 0 without proof. The true "
+            "value may be too small for the working precision to tell from zero.",
+            err=True,
+        )
     if stop:
         raise stop
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -58,9 +57,9 @@ def command(
         # Opened before the work, so that a bad name does not waste it.
         report_file = None if report is None else files.enter_context(replacing(report))
         on_screen = output == "-" and sys.stdout and sys.stdout.isatty()
-        chunks = _preceded(bar.close, stream) if on_screen else stream
+        make_room = bar.close if on_screen else None
         try:
-            save(chunks, request.widths(problem), request.format, output)
+            save(stream, request.widths(problem), request.format, output, make_room)
         except multiroot.IncompleteError as error:
             stop = error
         if report_file:
@@ -86,14 +85,6 @@ def _refuse_shared_files(output: str, report: str | None) -> None:
     if output == report == "-":
         raise click.UsageError("--report - needs standard output. Move the trajectory with -o.")
     refuse_overwriting({"-o": output, "--report": report})
-
-
-def _preceded(
-    action: Callable[[], None], chunks: Iterable[multiroot.Solution]
-) -> Iterator[multiroot.Solution]:
-    for chunk in chunks:
-        action()
-        yield chunk
 
 
 def _report_json(report: multiroot.Report, stop: Exception | None) -> bytes:

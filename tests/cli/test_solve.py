@@ -211,6 +211,74 @@ def test_the_error_column_allows_for_the_printing(digits, scale):
             assert (real - Fraction(z.real)) ** 2 + (imag - Fraction(z.imag)) ** 2 <= room**2
 
 
+@pytest.mark.parametrize("options", [(), ("--digits", 25)])
+def test_derivatives(options):
+    output = run("solve", *CIRCLE, "--at", "1,2", "--derivatives", 3, "--coefficients", *options)
+    names = [name for name in output.stdout.splitlines()[0].split(",") if name.endswith("1_re")]
+    assert names == ["x1_re", "xdot1_re", "xddot1_re", "xdddot1_re", "y1_re"]
+    x = np.exp(0.5j * np.array([[1], [2]])) * [1, -1]
+    found = numbers(output.stdout)[:, 1:17].copy().view(complex)
+    np.testing.assert_allclose(found, np.hstack([0.5j**k * x for k in range(4)]), atol=1e-10)
+
+
+def test_a_third_order_problem_restarts_from_a_row():
+    middle, end = table(run("solve", "third-order", "--at", "1,2", "--derivatives", 2).stdout)
+    bodies = range(1, len(multiroot.load("third-order").multiplicities) + 1)
+    options = [
+        f"--{name}="
+        + ",".join(f"{middle[f'{name}{n}_re']}+({middle[f'{name}{n}_im']})*i" for n in bodies)
+        for name in ("x", "xdot", "xddot")
+    ]
+    again = run("solve", "third-order", "--t0", 1, *options, "--at", 2, "--derivatives", 2).stdout
+    np.testing.assert_allclose(numbers(again)[0], [float(v) for v in end.values()], atol=1e-7)
+
+
+@pytest.mark.parametrize("digits", [None, 5, 40])
+def test_the_true_positions_lie_within_the_certified_error(digits):
+    options = ("--at", "1,2,3", "--certify", "--velocities", *["--digits", digits] * bool(digits))
+    rows = table(run("solve", *CIRCLE, *options).stdout)
+    assert list(rows[0])[-1] == "error"
+    with mpmath.workdps(80):
+        for t, row in enumerate(rows, 1):
+            miss = abs(mpmath.mpc(row["x1_re"], row["x1_im"]) - mpmath.expj(mpmath.mpf(t) / 2))
+            assert miss <= mpmath.mpf(row["error"]) <= 10.0 ** (1 - (digits or 13))
+
+
+def test_every_format_and_batch_hold_the_new_columns(tmp_path):
+    options = (PRESET, "--at", "0,1/4", "--certify", "--derivatives", 2)
+    text = run("solve", *options).stdout
+    document = json.loads(run("solve", *options, "--format", "json").stdout)
+    assert document == {"columns": text.splitlines()[0].split(","), "data": numbers(text).tolist()}
+    run("solve", *options, "-o", tmp_path / "a.npz")
+    with np.load(tmp_path / "a.npz") as arrays:
+        assert list(arrays) == ["t", "x", "xdot", "xddot", "error_bound"]
+        assert np.array_equal(arrays["xddot"].view(float), numbers(text)[:, -5:-1])
+        assert (arrays["error_bound"] < numbers(text)[:, -1]).all()
+    (outcome,) = table(run("batch", *options, "--jobs", 1, "--out-dir", tmp_path).stdout)
+    assert (tmp_path / outcome["file"]).read_text() == text
+
+
+def test_a_zero_without_proof_draws_a_note():
+    result = run(
+        "solve",
+        "--model",
+        "y'' = -y",
+        "--m1",
+        0,
+        "--x",
+        1,
+        "--xdot",
+        0,
+        "--at",
+        "pi/2",
+        "--digits",
+        20,
+    )
+    (row,) = table(result.stdout)
+    assert (Decimal(row["x1_re"]) == 0) == ("without proof" in result.stderr)
+    assert run("solve", *CIRCLE, "--at", 1, "--digits", 20).stderr == ""
+
+
 def test_a_collision_gives_the_rows_before_it_and_a_report(tmp_path):
     result = run("solve", COLLISION, "--report", tmp_path / "report.json", status=3)
     assert len(table(result.stdout)) == 3
