@@ -90,6 +90,8 @@ class Angles:
 
     @cached_property
     def _logarithms(self) -> Formula | None:
+        # Only the rare laws that have branches load the closed forms.
+        from multiroot._models.calculus import differentiated
         from multiroot._models.closed_form import closed_form
         from multiroot._models.exponentials import ExponentialSum
         from multiroot._models.formula import Formula
@@ -113,9 +115,7 @@ class Angles:
                 ]
             known: dict[Leaf, Any] = {}
             for k in range(definition.order):
-                known |= {
-                    Coefficient(n, k): y_n for n, y_n in zip(definition.driven, y, strict=True)
-                }
-                y = [tape.derivative(y_n) for y_n in y]
+                y = differentiated(y) if k else y
+                known.update(zip((Coefficient(n, k) for n in definition.driven), y, strict=True))
             arguments = (record(branch.operands[0], tape, known) for branch in self._operations)
             return Formula(tape, [tape.log(argument) for argument in arguments])
