@@ -24,8 +24,8 @@ class Outcome(NamedTuple):
     status: str
     rows: int | None = None
     kind: str | None = None
-    model_period: float | None = None
-    period: float | None = None
+    model_period: float | str | None = None
+    period: float | str | None = None
     body_periods: str | None = None
     closest_distance: float | str | None = None
     closest_time: float | str | None = None
@@ -41,8 +41,8 @@ def outcome_of(run: multiroot.Run) -> Outcome:
         run.status,
         run.rows,
         run.kind,
-        run.model_period,
-        run.period,
+        _number(run.model_period),
+        _number(run.period),
         _spaced(run.body_periods),
         _number(run.closest_distance),
         _number(run.closest_time),
