@@ -1,6 +1,7 @@
 """Closed forms on balls and series: logarithms continued along t, and tight enclosures."""
 
 import cmath
+from fractions import Fraction
 
 import mpmath
 import numpy as np
@@ -12,7 +13,7 @@ from multiroot._arithmetic.balls import to_mpmath, working_bits
 from multiroot._models.closed_form import closed_form
 from multiroot._models.exponentials import ExponentialSum
 from multiroot._models.structure import proved_period
-from tests.models.forms import definition, given, series, values
+from tests.models.forms import definition, domain, given, series, values
 from tests.references import case, miss
 
 
@@ -80,6 +81,28 @@ def test_a_divisor_that_cancels_is_enclosed_close_to_its_zero():
     terms = series(given("1/(t^2 - 2*t + 1)"), (1 - 2e-9, 1 - 1.9e-9), 20)
     assert terms[0].is_finite()
     assert terms[0].contains(1 / 1.95e-9**2)
+
+
+@pytest.mark.parametrize(
+    ("text", "exact"),
+    [
+        ("1/(1 + tan(t)^2)", lambda t: np.cos(t) ** 2),
+        ("(i + 2*tan(t))^-3", lambda t: (1j + 2 * np.tan(t)) ** -3),
+        ("exp((2*i + tan(t))/(1 - 2*i*tan(t)))", lambda t: np.exp(np.tan(t + np.arctan(2j)))),
+    ],
+)
+def test_a_pole_of_tan_that_cancels_is_none(text, exact):
+    assert domain(given(text)).first_singularity(Fraction(10)) is None
+    assert miss(values(given(text), [2]), [[exact(2)]]) < 1e-13
+
+
+def test_a_form_is_of_one_kind_at_every_precision():
+    made = definition(
+        "y' = 2*exp(600 - 2*t) - 3*y/pi",
+        "y = (y_0 - a*exp(600))*exp(-3*t/pi) + a*exp(600 - 2*t)",
+        parameters={"a": "2/(3/pi - 2)"},
+    )
+    assert {type(closed_form(made, bits)) for bits in (192, 4096, 20000)} == {ExponentialSum}
 
 
 def test_there_is_no_value_past_a_branch_point():

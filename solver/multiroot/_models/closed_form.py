@@ -47,9 +47,21 @@ def closed_form(definition: Definition, bits: int) -> ClosedForm:
                 raise refusal from None
     write = partial(_supplied if definition.laws else _given, definition)
     form = _recorded(write, definition, bits)
-    if not isinstance(definition.solution, tuple) or not _holds_everywhere(form):
+    if not isinstance(definition.solution, tuple) or form.singular_nodes:
         return form
-    return _as_exponentials(_recorded(write, definition, bits + DECISIVE_BITS), bits) or form
+    # The kind of form is decided at one precision, so that it is the same at all.
+    total = _as_exponentials(_recorded(write, definition, DECISIVE_BITS))
+    if total is None or total.accuracy() < DECISIVE_BITS // 2:
+        return form
+    if total.accuracy() < bits + GUARD_BITS:
+        total = _as_exponentials(_recorded(write, definition, bits + DECISIVE_BITS))
+    if total is None or total.accuracy() < bits:
+        raise InputError(
+            "solution: its terms cannot be told apart within the limit on precision; "
+            "make those that are meant to cancel exactly equal"
+        )
+    with working_bits(bits + GUARD_BITS):
+        return total.rounded()
 
 
 def _recorded(write: Callable[[Tape], Formula], definition: Definition, bits: int) -> Formula:
@@ -121,13 +133,9 @@ def _solved(definition: Definition, tape: Tape) -> Formula:
     return Formula(tape, [found[n] for n in driven])
 
 
-def _holds_everywhere(form: Formula) -> bool:
-    return not form.singular_nodes and (not isinstance(form, CheckedForm) or form.is_identity)
-
-
-def _as_exponentials(form: Formula, bits: int) -> ExponentialSum | None:
+def _as_exponentials(form: Formula) -> ExponentialSum | None:
     """The formula as a short sum of exponentials, if it is one and needs no further check."""
-    if not _holds_everywhere(form):
+    if form.singular_nodes or (isinstance(form, CheckedForm) and not form.is_identity):
         return None
     rows = []
     with working_bits(form.tape.bits):
@@ -139,6 +147,4 @@ def _as_exponentials(form: Formula, bits: int) -> ExponentialSum | None:
             if terms is None or max([len(terms), *(t.power for t in terms)]) > MAX_FORCING_TERMS:
                 return None
             rows.append(terms)
-        total = ExponentialSum(form.tape.t0, rows, assumes_zeros=True)
-    with working_bits(bits + GUARD_BITS):
-        return total.rounded() if total.accuracy() >= bits else None
+        return ExponentialSum(form.tape.t0, rows, assumes_zeros=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import operator
 from collections import Counter
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from typing import Any
 
 from flint import acb, ctx
@@ -18,6 +19,7 @@ from multiroot._problem.expressions.tree import (
     Coefficient,
     Expression,
     Leaf,
+    Number,
     Operation,
     varies,
 )
@@ -74,11 +76,20 @@ def _over_cosines(tree: Expression) -> tuple[Expression, Counter[Expression]]:
     """`tree` as a numerator over a product of cosines."""
     if not isinstance(tree, Operation) or not varies(tree):
         return tree, Counter()
-    if tree.operator in _QUOTIENTS:
-        sine, cosine = (Operation(name, tree.operands) for name in _QUOTIENTS[tree.operator])
-        return sine, Counter([cosine])
     if tree.operator not in ("+", "-", "*", "/"):
-        return tree, Counter()
+        match tree:
+            case Operation("^", [base, Number(power, 0)]) if power.denominator == 1:
+                top, bottom = _over_cosines(base)
+                raised = Counter(
+                    {cosine: count * abs(int(power)) for cosine, count in bottom.items()}
+                )
+                result = Operation("^", (top, tree.operands[1]))
+                return (result, +raised) if power > 0 else (_times(result, +raised), Counter())
+        operands = tuple(map(without_false_poles, tree.operands))
+        if tree.operator not in _QUOTIENTS:
+            return Operation(tree.operator, operands), Counter()
+        sine, cosine = (Operation(name, operands) for name in _QUOTIENTS[tree.operator])
+        return sine, Counter([cosine])
     parts = [_over_cosines(operand) for operand in tree.operands]
     common: Counter[Expression] = Counter()
     for _, bottom in parts:
@@ -90,4 +101,5 @@ def _over_cosines(tree: Expression) -> tuple[Expression, Counter[Expression]]:
 
 
 def _times(tree: Expression, factors: Counter[Expression]) -> Expression:
-    return Operation("*", (tree, *factors.elements())) if factors else tree
+    powers = (Operation("^", (f, Number(Fraction(count)))) for f, count in factors.items())
+    return Operation("*", (tree, *powers)) if factors else tree

@@ -80,6 +80,8 @@ class CheckedForm(Formula):
         A verdict that needs more precision is put off, and the tape is marked as in doubt.
         """
         self._require_initial()
+        if self.tape.is_zero.doubted and not self._is_decisive():
+            return
         equations = zip(self.left_sides, self.residuals.outputs, strict=True)
         verdicts = [self._cancels(left, residual) for left, residual in equations]
         self.is_identity = all(verdicts)
@@ -88,6 +90,10 @@ class CheckedForm(Formula):
         for leaf, wanted in self._initial.items():
             assert isinstance(leaf, Coefficient)
             residual = start_of(self._derivatives[leaf._replace(initial=False)]) - wanted
+            limit = arb((1, -self.tape.bits // 4)) * (1 + abs(wanted))
+            is_blurred = residual.contains(0) and not residual.rad() < limit
+            if (is_blurred or not residual.is_finite()) and not self._is_decisive():
+                continue
             if not residual.is_finite():
                 at_cut = not all(log.start.is_finite() for log in self.logs)
                 fault = "a root or logarithm of zero" if at_cut else "a division by zero"
@@ -101,7 +107,7 @@ class CheckedForm(Formula):
                     f"solution: the closed form does not fit the initial value {spelt(leaf)}: the "
                     f"residual is {_size(residual)}; write it in terms of y_0, ydot_0 and t0{hint}"
                 )
-            if not residual.rad() < arb((1, -self.tape.bits // 4)) * (1 + abs(wanted)):
+            if is_blurred:
                 raise InputError(
                     f"solution: at the initial time the closed form gives {spelt(leaf)} only to "
                     f"within {_size(acb(residual.rad()))}; make its constants exact"
