@@ -148,6 +148,13 @@ def test_a_form_that_is_only_called_is_checked_all_the_way():
         check.require_solution(Fraction(100))
 
 
+def test_the_bound_on_a_residual_tightens_with_the_digits():
+    law = "y' = -y + 1e-40*exp(-1e8*(t - 0.3)^2)"
+    made = definition(law, Called(lambda t, y: y * (-t).exp()))
+    with pytest.raises(InputError, match=r"does not solve .* at t = 0\.(29|3)"):
+        domain(made, digits=50).require_solution(Fraction(1))
+
+
 def test_a_form_that_is_only_called_is_refused_at_a_branch_cut():
     solution = Called(lambda t, y: y * ((1j * t).exp() + 0.5).sqrt() / (t * 0 + 1.5).sqrt())
     check = domain(definition("y' = i*y/(2 + exp(-i*t))", solution))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from flint import acb, arb, ctx
@@ -45,13 +46,24 @@ def common_frequency(frequencies: Iterable[arb | None]) -> arb | None:
             common = arb(0) if frequency.contains(0) else abs(frequency)
         elif not frequency.contains(0):
             ratio = abs(frequency) / common
-            # Fractions with a quarter of the bits are too far apart for a ball to hold by chance.
-            bits = min(ratio.rel_accuracy_bits(), ctx.prec) // 4
-            guess = to_fraction(ratio).limit_denominator(2 ** max(bits, 0))
-            if guess.numerator.bit_length() > bits or not ratio.overlaps(from_fraction(guess)):
+            exact = rational(ratio, max(min(ratio.rel_accuracy_bits(), ctx.prec), 0))
+            if exact is None:
                 return None
-            common /= guess.denominator
+            common /= exact.denominator
     return common
+
+
+def rational(value: arb, bits: int) -> Fraction | None:
+    """The fraction that a positive ball holds, if its terms have no more than `bits / 4` bits.
+
+    Such fractions are 2^(-bits/2) apart, so a ball of `bits` holds one by chance only that rarely.
+    """
+    middle = to_fraction(value)
+    proper = min(middle, 1 / middle).limit_denominator(2 ** (bits // 4))
+    if not proper:
+        return None
+    candidate = proper if middle <= 1 else 1 / proper
+    return candidate if value.overlaps(from_fraction(candidate)) else None
 
 
 def frequency_of(pattern: Pattern | None) -> arb | None:

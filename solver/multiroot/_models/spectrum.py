@@ -18,6 +18,7 @@ from multiroot._models.claims import divides, grows, is_in_python, require_perio
 from multiroot._models.curve import LEAST_BITS, Curve
 from multiroot._models.exponentials import DECISIVE_BITS, ZERO, ExponentialSum, Term
 from multiroot._models.linear import laws_of, possible_rates
+from multiroot._models.repetition import rational
 from multiroot._models.structure import proved_period
 from multiroot._problem.definition import Definition
 from multiroot._problem.expressions.tree import Expression, Number, Parameter, leaves
@@ -108,19 +109,6 @@ def rough_period(curve: Curve, direction: int) -> Fraction | None:
         return _of_form(curve, direction, LEAST_BITS).period
     period = proved_period(form)
     return None if period is None else to_fraction(period) or None
-
-
-def rational(value: arb, bits: int) -> Fraction | None:
-    """The fraction that a positive ball holds, if its terms have no more than `bits / 4` bits.
-
-    Such fractions are 2^(-bits/2) apart, so a ball of `bits` holds one by chance only that rarely.
-    """
-    middle = to_fraction(value)
-    proper = min(middle, 1 / middle).limit_denominator(2 ** (bits // 4))
-    if not proper:
-        return None
-    candidate = proper if middle <= 1 else 1 / proper
-    return candidate if value.overlaps(from_fraction(candidate)) else None
 
 
 def _of_form(curve: Curve, direction: int, bits: int) -> Spectrum:

@@ -10,7 +10,7 @@ from flint import arb, fmpz
 
 from multiroot._arithmetic.balls import brief, from_fraction, working_bits
 from multiroot._models.exponentials import DECISIVE_BITS
-from multiroot._models.spectrum import rational
+from multiroot._models.repetition import rational
 
 # Forms are recognised at this precision, so their numbers have up to a quarter as many bits.
 RECOGNITION_BITS = 256
