@@ -29,8 +29,7 @@ def batch_runs() -> None:
 def batch_memory() -> None:
     """The largest process of a batch with two jobs. Target: no growth with the number of runs."""
     rows = (
-        [runs, f"{peak_memory([*BATCH, *_options(runs, 2)]) / 1e6:.0f}"]
-        for runs in (20_000, 60_000)
+        [runs, f"{peak_memory([*BATCH, *_options(runs, 2)]) / 1e6:.0f}"] for runs in (5_000, 25_000)
     )
     table(["runs", "peak memory, MB"], rows)
 

@@ -23,9 +23,11 @@ CHUNK_SECONDS = 0.2
 # A chunk takes at most this part of the remaining tasks, so that the workers finish together.
 CHUNK_SHARE = 1 / 16
 
-# These bound the tasks and results in memory, and the number of workers that can be kept busy.
+# The most tasks in a chunk, chunks under way, and tasks under way. The last bounds the memory; the
+# hundred full chunks that it allows are about as many as one client of a cluster can keep going.
 MAX_CHUNK = 32
 MAX_PENDING = 512
+MAX_AHEAD = 3200
 
 # An executor does not say how many workers it has. The chunks under way start at a few, so that
 # the first results can set the size of the rest, and grow by so many each second.
@@ -62,10 +64,11 @@ def ordered_map(
     began, size = time.monotonic(), 1.0
     try:
         while count or pending:
-            room = min(FIRST_PENDING + PENDING_GROWTH * (time.monotonic() - began), MAX_PENDING)
+            length = max(1, int(min(size, count * CHUNK_SHARE, MAX_CHUNK)))
+            grown = FIRST_PENDING + PENDING_GROWTH * (time.monotonic() - began)
+            room = min(grown, MAX_PENDING, MAX_AHEAD / length)
             # One at a time: a slow executor must not hold back the results that are ready.
             if sending := count and len(pending) < room:
-                length = max(1, int(min(size, count * CHUNK_SHARE, MAX_CHUNK)))
                 chunk = list(islice(waiting, length))
                 count -= len(chunk)
                 pending.append((chunk, False, executor.submit(_timed, function, chunk)))
