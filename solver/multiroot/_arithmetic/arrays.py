@@ -116,6 +116,11 @@ def radii(balls: Array) -> Array:
     return each(methodcaller("rad"), balls)
 
 
+def widened(values: Array, error: Array) -> Array:
+    """Balls that hold all within `error` of `values`."""
+    return np.asarray(values + error * objects([acb(arb(0, 1), arb(0, 1))]))
+
+
 def rounding(values: Array, majorant: Callable[[], Array]) -> Array:
     """The rounding error in `values`. Balls carry it; for doubles it comes from the majorant."""
     return radii(values) if holds_balls(values) else ROUNDING * majorant() + UNDERFLOW

@@ -166,6 +166,38 @@ class Offsets:
         return np.array([self.exact(k) for k in range(len(self))], dtype=float)
 
 
+class Placement(NamedTuple):
+    """Offset s in one interval is offset `start + factor * s` in `interval`.
+
+    Both numbers are held as a double and what it leaves out. `leading` has few bits.
+    """
+
+    interval: Interval
+    start: float
+    start_rest: float
+    leading: float
+    factor_rest: float
+
+    @classmethod
+    def of(cls, other: Interval, interval: Interval) -> Placement:
+        start, factor = (other.origin - interval.origin) / interval.span, other.span / interval.span
+        rough, leading = float(start), float(leading_bits(np.array([float(factor)]))[0])
+        rests = float(start - Fraction(rough)), float(factor - Fraction(leading))
+        return cls(interval, rough, rests[0], leading, rests[1])
+
+    @property
+    def factor(self) -> float:
+        return self.leading + self.factor_rest
+
+    def at(self, high: Floats, low: Floats | float) -> Instants:
+        """The times at the offsets `high + low` in the other interval."""
+        coarse = leading_bits(high)
+        total, lost = _two_sum(self.leading * coarse, self.start)
+        small = self.factor_rest * coarse + self.factor * ((high - coarse) + low)
+        offsets = Offsets(self.interval, *_two_sum(total, small + (lost + self.start_rest)))
+        return offsets.within(self.interval)
+
+
 Times = Uniform | Listed | Offsets
 
 

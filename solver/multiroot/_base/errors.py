@@ -31,7 +31,12 @@ class AccuracyError(IncompleteError):
 
 
 class SingularityError(IncompleteError):
-    """The motion cannot be continued past `time`. `bodies` are those involved, counted from 1."""
+    """The motion cannot be continued past `time`. `bodies` are those involved, counted from 1.
+
+    If they belong to a generation before the last, `generation` is its number.
+    """
+
+    generation: int | None = None
 
     def __init__(self, message: str, time: float, bodies: tuple[int, ...]) -> None:
         super().__init__(message, time, bodies)

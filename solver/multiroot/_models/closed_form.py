@@ -124,8 +124,6 @@ def _solved(definition: Definition, tape: Tape) -> Formula:
         linear = definition._replace(
             driven=tuple(driven[j] for j in rest),
             laws=tuple(laws[j] for j in rest),
-            coefficients=definition.coefficients
-            and tuple(tuple(row[j] for j in rest) for row in definition.coefficients),
         )
         s = tape.elapsed
         for n, terms in zip(linear.driven, linear_form(linear, tape.bits).terms, strict=True):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import cached_property
+from typing import Protocol
 
 from flint import arb
 
@@ -31,14 +32,34 @@ FEWEST_RADIANS = Fraction(1, 64)
 BITS_PER_TERM = 6
 
 
-class Curve:
-    """y(t) for one problem.
+class Driver(Protocol):
+    """y(t), as the tracker sees it: a `Curve`, or the bodies of an earlier generation.
 
     Attributes:
-        is_supplied: Whether the closed form is anything but a sum of exponentials.
-        is_polynomial: Whether it is known to be a polynomial in t.
+        is_supplied: Whether the closed form behind it is anything but a sum of exponentials.
+        is_polynomial: Whether that is known to be a polynomial in t.
         time_scale: That of its fastest term, if that is known.
     """
+
+    is_supplied: bool
+    is_polynomial: bool
+    time_scale: Fraction | None
+
+    def in_balls(self, interval: Interval, bits: int) -> Patch: ...
+
+    def in_doubles(
+        self, interval: Interval, coordinates: Coordinates, bits: int
+    ) -> Patch | None: ...
+
+    def lost_bits(self, interval: Interval) -> int: ...
+
+    def singularity(self, until: Fraction) -> Singularity | None: ...
+
+    def require_solution(self, until: Fraction) -> None: ...
+
+
+class Curve:
+    """The `Driver` that is the closed form of a problem's model."""
 
     def __init__(self, definition: Definition, t0: Fraction, digits: int | None = None) -> None:
         self._digits = digits

@@ -13,14 +13,18 @@ from multiroot._problem.limits import MAX_DRIVEN_INDEX
 
 
 def initial_coefficients(definition: Definition) -> list[list[acb]]:
-    """At [k][j], the k-th derivative of the j-th driven coefficient at t0."""
+    """At [k][j], the k-th derivative at t0 of the j-th coefficient that the model drives."""
     if definition.driven[-1] > MAX_DRIVEN_INDEX:
         raise InputError(f"model: a driven coefficient is past the limit of y{MAX_DRIVEN_INDEX}")
     given = definition.coefficients or definition.initial
     rows = [list(map(_ball, row)) for row in given]
-    if definition.coefficients:
-        return rows
-    return coefficients_of(rows, definition.multiplicities, definition.driven)
+    multiplicities = definition.multiplicities
+    if not (steps := definition.generations - bool(definition.coefficients)):
+        return [[row[n - 1] for n in definition.driven] for row in rows]
+    for _ in range(1, steps):
+        rows = coefficients_of(rows, multiplicities, range(1, len(multiplicities) + 1))
+        multiplicities = (1,) * len(multiplicities)
+    return coefficients_of(rows, multiplicities, definition.driven)
 
 
 def _ball(value: Expression) -> acb:

@@ -41,14 +41,13 @@ class Sample(NamedTuple):
 
 
 class Patch(Protocol):
-    """All that the tracker knows of a model. Times are given as offsets in `interval`.
-
-    Attributes:
-        breaks: The offsets from 0 to the patch's end, at most 1, that no step may straddle.
-    """
+    """All that the tracker knows of a model. Times are given as offsets in `interval`."""
 
     interval: Interval
-    breaks: Floats
+
+    @property
+    def breaks(self) -> Floats:
+        """The offsets from 0 to the patch's end, at most 1, that no step may straddle."""
 
     def sample(self, at: Instants, derivative: int = 0) -> Sample:
         """The driven coefficients, or their Taylor coefficients in t of this order."""

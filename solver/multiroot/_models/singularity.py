@@ -8,6 +8,7 @@ from fractions import Fraction
 from flint import acb, arb
 
 from multiroot._arithmetic.balls import to_fraction
+from multiroot._base.errors import IncompleteError
 from multiroot._models.evaluation import UndefinedError, terms_of
 from multiroot._models.formula import Formula
 from multiroot._models.functions import record
@@ -44,6 +45,7 @@ class Singularity:
         coefficients: The indices of those that are singular there.
         unbounded: Whether one of them grows without bound on the way.
         phrase: What happens, for a message: "a pole of y1".
+        error: What to raise there, if that is settled: an earlier generation has failed.
     """
 
     time: Fraction
@@ -51,6 +53,7 @@ class Singularity:
     coefficients: tuple[int, ...]
     unbounded: bool
     phrase: str
+    error: IncompleteError | None = None
 
 
 def uncertainty(resolution: int) -> Fraction:

@@ -6,25 +6,23 @@ import math
 from operator import itemgetter
 
 import numpy as np
-from flint import acb, acb_series, arb, ctx
+from flint import acb_series, arb, ctx
 
 from multiroot._arithmetic.arrays import (
     ROUNDING,
     Array,
-    apply,
     centre,
     each,
     holds_balls,
     magnitude,
-    objects,
     radii,
-    rounding,
+    widened,
 )
 from multiroot._arithmetic.polynomials import expand
 from multiroot._arithmetic.times import Instants
-from multiroot._models.patches import Sample
 from multiroot._tracking.frames import Frame
-from multiroot._tracking.jacobian import Jacobian, System
+from multiroot._tracking.jacobian import System
+from multiroot._tracking.velocities import velocities
 
 
 def derivatives(
@@ -33,9 +31,9 @@ def derivatives(
     """The first `order` derivatives of the positions, each with its error."""
     if not order:
         return []
-    first = _velocities(frame.route.linearise(x), error, frame.patch.sample(at, 1))
+    first = velocities(frame.route.linearise(x), error, frame.patch.sample(at, 1))
     return (
-        [first, *_higher(frame, at, [_widened(x, error), _widened(*first)], order)]
+        [first, *_higher(frame, at, [widened(x, error), widened(*first)], order)]
         if order > 1
         else [first]
     )
@@ -52,21 +50,6 @@ def _higher(
         terms.append(jacobian.apply(known - frame.patch.sample(at, k).value) / system.weights)
     found = (term * math.factorial(k) for k, term in enumerate(terms[2:], 2))
     return [(centre(own), radii(own)) for own in found]
-
-
-def _widened(values: Array, error: Array) -> Array:
-    return np.asarray(values + error * objects([acb(arb(0, 1), arb(0, 1))]))
-
-
-def _velocities(jacobian: Jacobian, error: Array, rates: Sample) -> tuple[Array, Array]:
-    """x' = -M y' / mu. An error in x acts on it through the map's second derivatives."""
-    system, flow = jacobian.system, jacobian.apply(rates.value)
-    noise = rounding(flow, lambda: jacobian.majorant(rates.majorant))
-    shift, speed = error * system.weights, magnitude(flow)
-    noise += shift * apply(jacobian.nearness, speed) + speed * apply(jacobian.nearness, shift)
-    if multiple := system.multiple:
-        noise += apply(jacobian.curvature * shift[multiple], speed[multiple])
-    return flow / -system.weights, noise / system.weights
 
 
 def coefficients(system: System, x: Array, error: Array) -> tuple[Array, Array]:

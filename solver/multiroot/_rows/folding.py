@@ -34,14 +34,14 @@ def cycle_if_worthwhile(
     engine: Engine, path: Path, rows: int, claimed_period: Fraction | None
 ) -> Cycle | None:
     """The cycle for so many `rows` along `path`. A claimed period is checked in any case."""
-    curve, span = engine.curve, path.distance(path.end)
+    curve, span = engine.seed, path.distance(path.end)
     radians = span / curve.time_scale if curve.time_scale else Fraction(1)
     enough = max(FEWEST_RADIANS, min(rows, MOST_RADIANS))
     if claimed_period is None and radians <= enough and not curve.is_supplied:
         return None
     from multiroot._models.claims import is_in_python, require_period
     from multiroot._models.spectrum import rough_period, spectrum
-    from multiroot._tracking.cycle import find_cycle
+    from multiroot._tracking.generations.cycles import cycle_from_seed
 
     if claimed_period and curve.is_supplied and not is_in_python(engine.definition):
         require_period(curve, engine.definition, claimed_period, CLAIM_BITS)
@@ -54,4 +54,4 @@ def cycle_if_worthwhile(
         return None
     bits = max(DECISIVE_BITS, PHASE_GUARD_BITS + engine.time_bits + log2(radians))
     found = spectrum(curve, engine.definition, path.direction, claimed_period, bits)
-    return find_cycle(path, found) if found.period and span > 2 * found.period else None
+    return cycle_from_seed(path, found) if found.period and span > 2 * found.period else None

@@ -22,7 +22,13 @@ from multiroot._arithmetic.arrays import (
 )
 from multiroot._arithmetic.balls import BITS_PER_DIGIT, brief, from_fraction, log2, to_float
 from multiroot._arithmetic.polynomials import gaps
-from multiroot._base.errors import AccuracyError, CollisionError, InputError, SingularityError
+from multiroot._base.errors import (
+    AccuracyError,
+    CollisionError,
+    IncompleteError,
+    InputError,
+    SingularityError,
+)
 from multiroot._models.curve import LEAST_BITS
 from multiroot._models.domain import ESSENTIAL, REMOVABLE, Singularity
 from multiroot._tracking.frames import Frame
@@ -51,11 +57,17 @@ TIME_DIGITS = 12
 
 @dataclass(frozen=True)
 class Events:
-    """Looks out for singularities. `closeness` is the relative distance that counts as meeting."""
+    """Looks out for singularities.
+
+    Attributes:
+        closeness: The relative distance that counts as meeting.
+        generation: The number of the bodies' generation, unless it is the last.
+    """
 
     system: System
     t0: Fraction
     closeness: Fraction
+    generation: int | None = None
 
     @staticmethod
     def closeness_for(digits: int | None) -> Fraction:
@@ -85,9 +97,10 @@ class Events:
         if singular and time == self.t0:
             raise InputError(self._at_start(singular, bool(colliding)))
         if colliding:
-            raise CollisionError(
-                f"{_names(colliding)} collide at t = {self._spell(time)}", to_float(time), colliding
-            )
+            message = f"{self._whose(colliding)} collide at t = {self._spell(time)}"
+            collision = CollisionError(message, to_float(time), colliding)
+            collision.generation = self.generation
+            raise collision
         if singular:
             raise SingularityError(
                 f"the motion is singular at t = {self._spell(time)}: with no collision, the driven "
@@ -104,8 +117,10 @@ class Events:
         # The mesh has judged by rounded distances.
         return _numbers(apart < BYSTANDER_FACTOR) if apart.min() < 1 + 2.0**-30 else ()
 
-    def of_the_model(self, singularity: Singularity, x: Array) -> AccuracyError | SingularityError:
+    def of_the_model(self, singularity: Singularity, x: Array) -> IncompleteError:
         """The error for a singularity of the closed form, which the bodies `x` are nearing."""
+        if singularity.error is not None:
+            return singularity.error
         when = self._spell(singularity.time)
         if singularity.kind == REMOVABLE:
             return AccuracyError(
@@ -120,6 +135,9 @@ class Events:
         else:
             message += f"it meets {singularity.phrase}"
         return SingularityError(message, to_float(singularity.time), bodies)
+
+    def _whose(self, bodies: tuple[int, ...]) -> str:
+        return _names(bodies) + f" of generation {self.generation}" * bool(self.generation)
 
     def _closeness(self) -> Array:
         return objects([from_fraction(self.closeness)])
@@ -147,7 +165,7 @@ class Events:
     def _at_start(self, bodies: tuple[int, ...], colliding: bool) -> str:
         if colliding:
             return (
-                f"initial.x: {_names(bodies)} coincide, to within {brief(self.closeness)} of "
+                f"initial.x: {self._whose(bodies)} coincide, to within {brief(self.closeness)} of "
                 "their modulus; move them apart, or ask for more --digits"
             )
         return (

@@ -33,7 +33,7 @@ from multiroot._arithmetic.arrays import (
 from multiroot._arithmetic.balls import log2, to_fraction, working_bits
 from multiroot._arithmetic.polynomials import differences
 from multiroot._arithmetic.times import Instants, Interval
-from multiroot._models.curve import Curve
+from multiroot._models.curve import Driver
 from multiroot._models.patches import CancellationError, Coordinates, Patch, Sample, Scaling
 from multiroot._tracking.iteration import THOROUGH, Plan
 from multiroot._tracking.routes import Route
@@ -72,12 +72,12 @@ class Frame:
     fine: bool = False
 
     @classmethod
-    def in_balls(cls, route: Route, curve: Curve, interval: Interval, bits: int) -> Frame:
+    def in_balls(cls, route: Route, curve: Driver, interval: Interval, bits: int) -> Frame:
         return cls(route, curve.in_balls(interval, bits), Scaling(route.system.driven), bits, bits)
 
     @classmethod
     @np.errstate(all="ignore")
-    def plain(cls, route: Route, curve: Curve, interval: Interval, x: Array) -> Frame | None:
+    def plain(cls, route: Route, curve: Driver, interval: Interval, x: Array) -> Frame | None:
         """A plain frame in doubles, for positions of the size of the balls `x`."""
         size = _exponent(x)
         scale = size if abs(size) * route.system.driven[-1] > UNSCALED_BITS else 0
@@ -88,7 +88,7 @@ class Frame:
     @classmethod
     @np.errstate(all="ignore")
     def local(
-        cls, route: Route, curve: Curve, interval: Interval, x: Array, bits: int
+        cls, route: Route, curve: Driver, interval: Interval, x: Array, bits: int
     ) -> Frame | None:
         """A local frame about the balls `x`, built at a precision of `bits`."""
         with working_bits(bits):
@@ -119,7 +119,7 @@ class Frame:
         )
 
     @np.errstate(all="ignore")
-    def moved(self, curve: Curve, interval: Interval) -> Frame | None:
+    def moved(self, curve: Driver, interval: Interval) -> Frame | None:
         """The same coordinates on another interval of time."""
         if self.bits > DOUBLE:
             return replace(self, patch=curve.in_balls(interval, self.bits))

@@ -137,9 +137,7 @@ class Path:
         limits, curve = self.tracker.limits, self.tracker.curve
         try:
             ahead = self.frontier.time + self.direction * self.frontier.reach
-            if curve.is_supplied and (
-                found := curve.singularity(ahead if self.is_far(stop) else stop)
-            ):
+            if found := curve.singularity(ahead if self.is_far(stop) else stop):
                 stop = found.time - (found.time - self.tracker.events.t0) * CLEARANCE
                 if self.reaches(stop):
                     raise self.tracker.events.of_the_model(found, self.frontier.x)

@@ -20,7 +20,7 @@ from multiroot._arithmetic.arrays import (
 )
 from multiroot._arithmetic.balls import to_float, whole_words
 from multiroot._arithmetic.times import Interval
-from multiroot._models.curve import Curve
+from multiroot._models.curve import Driver
 from multiroot._models.patches import CancellationError
 from multiroot._tracking import tuning
 from multiroot._tracking.effort import Effort
@@ -54,7 +54,7 @@ class Surveyor:
     """
 
     route: Route
-    curve: Curve
+    curve: Driver
     limits: Effort
     drift: Array | None
     row_spacing: Fraction | None

@@ -22,7 +22,7 @@ from multiroot._arithmetic.arrays import (
 from multiroot._arithmetic.balls import whole_words
 from multiroot._arithmetic.polynomials import gaps
 from multiroot._arithmetic.times import Interval, shortened
-from multiroot._models.curve import Curve
+from multiroot._models.curve import Driver
 from multiroot._tracking import moving, tuning
 from multiroot._tracking.effort import Effort
 from multiroot._tracking.events import TIME_DIGITS, Events
@@ -39,7 +39,7 @@ class Tracker:
     """Lays windows. `drift` and `row_spacing` are those of its `Surveyor`."""
 
     route: Route
-    curve: Curve
+    curve: Driver
     events: Events
     limits: Effort
     drift: Array | None = None

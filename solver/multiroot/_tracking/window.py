@@ -18,7 +18,7 @@ from multiroot._arithmetic.arrays import (
     working_precision,
 )
 from multiroot._arithmetic.times import Instants, Interval
-from multiroot._models.curve import Curve
+from multiroot._models.curve import Driver
 from multiroot._tracking.frames import Frame
 from multiroot._tracking.frontier import Frontier
 from multiroot._tracking.inclusion import Nodes, inside
@@ -55,7 +55,7 @@ class Window:
     def end(self) -> Fraction:
         return self.interval.time(self.nodes.offsets[-1])
 
-    def shifted(self, curve: Curve, delay: Fraction) -> Self | None:
+    def shifted(self, curve: Driver, delay: Fraction) -> Self | None:
         """The same steps later in a motion that repeats; None if doubles cannot serve there."""
         origin, span = self.interval
         frame = self.frame.moved(curve, Interval(origin + delay, span))

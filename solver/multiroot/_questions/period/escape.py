@@ -54,7 +54,7 @@ def final_growth(engine: Engine, found: Spectrum, path: Path, reached: Fraction)
     time = engine.t0 + reached - jump
     end = engine.t0 + settling_time(found, engine.definition.driven, digits_in(DECISIVE_BITS))
     rows = positions(engine, path, [time - jump, time], START_DIGITS)
-    form = engine.curve.form(WORKING_BITS)
+    form = engine.seed.form(WORKING_BITS)
     with working_bits(WORKING_BITS):
         before, now = (objects(map(acb, row))[:, None] for row in rows)
         while time < end:

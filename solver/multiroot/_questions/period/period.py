@@ -12,11 +12,12 @@ from multiroot._problem.problem import Problem, Value, require_problem, resolved
 from multiroot._questions.period.exact import exactly
 from multiroot._questions.period.periods import Findings, Periods, described
 from multiroot._questions.period.repeats import repeats
-from multiroot._questions.period.settling import limit
+from multiroot._questions.period.settling import known_period, limit
 from multiroot._questions.period.transients import horizon
-from multiroot._tracking.cycle import Cycle, find_cycle
+from multiroot._tracking.cycle import Cycle
 from multiroot._tracking.effort import MAX_STEPS, Effort, TooLongError
 from multiroot._tracking.engine import Engine
+from multiroot._tracking.generations.cycles import cycle_from_seed
 
 # The search for a cycle ends by the limit on steps, long before this many periods.
 ENDLESS = 2**4096
@@ -47,14 +48,14 @@ def period(
     with naming(resolved(problem).source):
         engine = Engine(problem, None, limits)
         claimed = engine.claimed(model_period)
-        found = spectrum(engine.curve, engine.definition, 1, claimed, DECISIVE_BITS)
+        found = spectrum(engine.seed, engine.definition, 1, claimed, DECISIVE_BITS)
         return described(_of_bodies(engine, found, progress))
 
 
 def _of_bodies(
     engine: Engine, found: Spectrum, progress: Callable[[float], None] | None
 ) -> Findings:
-    """What the bodies do, given what the coefficients do."""
+    """What the bodies do, given what the coefficients of the first generation do."""
     if found.period is None and found.decay is None:
         engine.path(engine.t0).index_at(engine.t0)  # The initial data must be regular.
         note = "The bodies are at rest." if found.kind == PERIODIC else found.reason
@@ -69,11 +70,11 @@ def _of_bodies(
 
     path = engine.path(engine.t0 + ENDLESS * unit, on_window)
     try:
-        outcome = limit(engine, found, path, patience) if patience else find_cycle(path, found)
+        outcome = limit(engine, found, path, patience) if patience else cycle_from_seed(path, found)
     except TooLongError as refusal:
         if found.decay is not None:
             note = "The coefficients settle too slowly to follow the bodies; raise --max-steps."
-            return Findings(UNKNOWN, note, found.period)
+            return Findings(UNKNOWN, note, known_period(engine, found))
         raise AccuracyError(
             f"the model's period is {exactly(unit)}, and {refusal}. If a rate is a rounded "
             'fraction, write it exactly, as in "1/3"'
@@ -90,5 +91,5 @@ def _of_cycle(engine: Engine, found: Spectrum, cycle: Cycle) -> Findings:
     orbits = map(cycle.orbit, range(len(turns)))
     rings = tuple(tuple(n + 1 for n in o) for o in orbits if len(o) > 1 and o[0] == min(o))
     return Findings(
-        found.kind, note.strip(), found.period, found.decay, turns, cycle.turns, rings, resting
+        found.kind, note.strip(), cycle.period, found.decay, turns, cycle.turns, rings, resting
     )

@@ -12,8 +12,10 @@ from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
-from multiroot._arithmetic.arrays import Array
-from multiroot._arithmetic.balls import brief
+from flint import acb
+
+from multiroot._arithmetic.arrays import Array, objects
+from multiroot._arithmetic.balls import brief, to_mpmath, working_bits
 from multiroot._arithmetic.times import shortened
 from multiroot._base.errors import CollisionError, SingularityError
 from multiroot._models.exponentials import DECISIVE_BITS, ExponentialSum
@@ -22,8 +24,10 @@ from multiroot._questions.period.escape import final_growth
 from multiroot._questions.period.periods import Findings
 from multiroot._questions.period.sampling import positions
 from multiroot._questions.period.transients import fading_rate, meeting_rate, settling_time
-from multiroot._tracking.cycle import Cycle, find_cycle
+from multiroot._tracking.cycle import Cycle
 from multiroot._tracking.engine import Engine
+from multiroot._tracking.generations.chain import ancestors
+from multiroot._tracking.generations.cycles import cycle_from_seed
 from multiroot._tracking.path import Path
 
 # If the tracker stops before the transients are this far down, much may still happen afterwards.
@@ -53,7 +57,7 @@ def limit(engine: Engine, found: Spectrum, path: Path, horizon: Fraction) -> Cyc
     try:
         if not any(found.lasting):
             path.track_to(path.start + horizon)
-        elif cycle := find_cycle(path, replace(found, period=period), horizon):
+        elif cycle := cycle_from_seed(path, replace(found, period=period), horizon):
             rest = Findings(found.kind, "The bodies come to rest.", rate=found.decay)
             return cycle if found.period else rest
     except SingularityError as ending:
@@ -63,7 +67,7 @@ def limit(engine: Engine, found: Spectrum, path: Path, horizon: Fraction) -> Cyc
         reached = path.distance(path.frontier.time)
         settled = reached >= settling_time(found, driven, SETTLED_DIGITS)
         may_be_limit = settled and not isinstance(ending, CollisionError)
-        if not may_be_limit and not _is_gradual(engine, path, reached, ending.bodies):
+        if not may_be_limit and not _is_gradual(engine, path, reached, ending):
             raise
         if runaway := _runaway(engine, found, path, reached):
             return runaway
@@ -71,10 +75,21 @@ def limit(engine: Engine, found: Spectrum, path: Path, horizon: Fraction) -> Cyc
     return _runaway(engine, found, path, horizon) or _degenerate(engine, found, horizon)
 
 
-def _is_gradual(engine: Engine, path: Path, reached: Fraction, bodies: tuple[int, ...]) -> bool:
-    """Whether `bodies` closed in exponentially on each other, or a lone one on the origin."""
+def known_period(engine: Engine, found: Spectrum) -> Fraction | None:
+    """The model period without a cycle. That of a later generation needs one."""
+    return found.period if engine.definition.generations == 1 else None
+
+
+def _is_gradual(engine: Engine, path: Path, reached: Fraction, ending: SingularityError) -> bool:
+    """Whether its bodies closed in exponentially on each other, or a lone one on the origin."""
+    bodies = ending.bodies
 
     def gap(row: Array) -> Any:
+        if ending.generation is not None:
+            with working_bits(DECISIVE_BITS):
+                x = objects(map(acb, row))[:, None]
+                earlier = ancestors(engine.route.system, x, engine.definition.generations)
+            row = objects(map(to_mpmath, earlier[ending.generation - 1].flat))
         points = [row[n - 1] for n in bodies] + [0] * (len(bodies) == 1)
         return min(abs(a - b) for a, b in combinations(points, 2)) / abs(row).max()
 
@@ -112,13 +127,14 @@ def _degenerate(engine: Engine, found: Spectrum, reached: Fraction) -> Findings:
     assert found.decay is not None
     if found.period is not None or not engine.route.system.leading:
         return _unknown(engine, found, reached)
+    is_seed = engine.definition.generations == 1  # The rates below hold for no other.
     if not any(found.lasting):
-        rate = fading_rate(found, engine.definition.driven)
+        rate = fading_rate(found, engine.definition.driven) if is_seed else None
         return Findings(found.kind, _caveat(_FADE, engine, reached), rate=rate)
     note = _caveat("The bodies come to rest, some too close to tell apart", engine, reached)
-    if engine.route.system.multiple:
+    if engine.route.system.multiple or not is_seed:
         return Findings(found.kind, note)
-    form = engine.curve.form(DECISIVE_BITS)
+    form = engine.seed.form(DECISIVE_BITS)
     assert isinstance(form, ExponentialSum)
     return Findings(found.kind, note, rate=meeting_rate(form, found.decay))
 
@@ -129,7 +145,7 @@ def _unknown(engine: Engine, found: Spectrum, reached: Fraction) -> Findings:
         UNKNOWN,
         f"The driven coefficients {'become periodic' if found.period else 'come to rest'}, but "
         f"the bodies near a singularity. They were followed to t = {time}.",
-        found.period,
+        known_period(engine, found),
     )
 
 

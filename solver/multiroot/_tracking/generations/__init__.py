@@ -1,0 +1,1 @@
+"""Generations: the bodies of one polynomial are the driven coefficients of the next."""
