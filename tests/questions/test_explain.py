@@ -160,6 +160,24 @@ def test_a_small_body_shows_its_own_digits():
     assert "x2 = -3e-30 + 0i" in text
 
 
+@pytest.mark.parametrize("generations", [2, 3])
+def test_each_generation_is_shown(generations):
+    problem = ROTATION.replace(model="y' = i*y", x=[1, "2i"], generations=generations)
+    steps = multiroot.explain(problem, "1/2")
+
+    def coefficients(x):
+        y = [np.poly(np.repeat(values(x), [3, 1]))[1:3]]
+        while len(y) < generations:
+            y.insert(0, np.poly(y[0])[1:])
+        return np.array(y)
+
+    before, after = coefficients([1, 2j]), coefficients(steps.x)
+    assert after[0] == pytest.approx(before[0] * cmath.exp(0.5j))
+    assert np.array([values(y) for y in (*steps.earlier_y, steps.y)]) == pytest.approx(after)
+    assert np.array([values(y) for (y,) in steps.earlier_initial_y]) == pytest.approx(before[:-1])
+    assert f"y2_g{generations - 1} = " in str(steps)
+
+
 def test_a_title_cannot_command_the_terminal():
     assert "\x1b" not in str(multiroot.explain(ROTATION.replace(title="\x1b[2Jtitle"), 0))
 

@@ -220,6 +220,7 @@ def test_nonlinear_laws(form, law, value):
         "logistic",
         "resonant",
         "other-coefficients",
+        "second-generation",
         "several-multiple-roots",
         "third-order",
     ],

@@ -99,6 +99,13 @@ def test_a_small_body_keeps_its_own_digits():
         assert abs(positions[2] * 10**30 - 1) < 1e-20
 
 
+@pytest.mark.parametrize(("generations", "t"), [(3, 1), (2, 40)])
+def test_generations(generations, t):
+    problem = multiroot.Problem(model="y' = y", m1=0, x=[1, "2i", -3], generations=generations)
+    fast, paper = (multiroot.solve(problem, [t], digits=20, method=m) for m in ("fast", "paper"))
+    assert (abs(paper.x - fast.x) < 1e-18 * abs(fast.x)).all()
+
+
 def test_a_wrong_table_gives_no_rows(monkeypatch):
     weights = polynomials.weights
     monkeypatch.setattr(polynomials, "weights", lambda *key: (0, *weights(*key)[1:]))

@@ -87,9 +87,10 @@ def literal_positions(
 
 
 def enclosures(positions: Sequence[acb], scale: int, digits: int) -> list[acb]:
-    """Balls that hold positions which are right to `digits`, relative to 2^scale."""
-    error = arb(0, arb((1, scale)) * arb(10) ** (1 - digits))
-    return [x + acb(error, error) for x in positions]
+    """Balls that hold positions which are right to `digits`. A zero is so relative to 2^scale."""
+    sizes = (arb((1, scale)) if x.mid().is_zero() else x.abs_upper() for x in positions)
+    errors = (arb(0, size * arb(10) ** (1 - digits)) for size in sizes)
+    return [x + acb(error, error) for x, error in zip(positions, errors, strict=True)]
 
 
 def _size(x: Any, bodies: Sequence[Any]) -> Any:
