@@ -153,16 +153,16 @@ def test_a_collision_names_its_generation_after_the_rows_before_it(generations, 
 def test_a_collision_in_the_middle_generation():
     """The first has the bodies -4 and 3 + t, and so the second has 2 +- sqrt(1 - t)."""
     problem = Problem(polynomial="(z + 4)*(z - 3 - t)", generations=3)
-    with pytest.raises(multiroot.CollisionError, match="of generation 2 collide at t = 1.0"):
+    with pytest.raises(multiroot.CollisionError, match=r"of generation 2 collide at t = 1\.0"):
         multiroot.solve(problem, times=[0.5, 2])
-    with pytest.raises(multiroot.CollisionError, match="x2 collide at t = 1.0") as stop:
+    with pytest.raises(multiroot.CollisionError, match=r"x2 collide at t = 1\.0") as stop:
         multiroot.solve(problem.replace(generations=2), times=[0.5, 2])
     assert stop.value.generation is None
 
 
 def test_a_pole_of_the_seed_stays_a_singularity():
     problem = Problem(polynomial="z^2 + (1 + i)*z + 3*i/(1 - t)", generations=3)
-    with pytest.raises(multiroot.SingularityError, match="singular at t = 1.0") as stop:
+    with pytest.raises(multiroot.SingularityError, match=r"singular at t = 1\.0") as stop:
         multiroot.solve(problem, times=[0, 0.9, 2])
     assert not isinstance(stop.value, multiroot.CollisionError)
     assert len(stop.value.partial.t) == 2
