@@ -110,6 +110,8 @@ class Engine:
     ) -> Path:
         """The path from t0 towards `end`, with nothing tracked yet, for rows so far apart."""
         end = end + self.instant if end == self.t0 else end
+        if self.definition.generations > 1:
+            row_spacing = None  # A new frame would not mend the errors of the earlier generations.
         x, tracker = self.initial_positions, replace(self._tracker, row_spacing=row_spacing)
         with working_precision(tracker.events.bits):
             return Path(tracker, tracker.start(x, end), end, on_window)

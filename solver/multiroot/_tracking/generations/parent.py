@@ -36,10 +36,10 @@ class Parent:
         return RootBallPatch(self._aimed(interval), interval, bits)
 
     def in_doubles(self, interval: Interval, coordinates: Coordinates, bits: int) -> Patch | None:
-        course = self._aimed(interval)
-        if isinstance(coordinates, Scaling):
-            return RootPatch.along(course, interval, coordinates)
-        return None
+        """Only for a plain frame. A local one needs series in balls, as dear as steps in balls."""
+        if not isinstance(coordinates, Scaling):
+            return None
+        return RootPatch.along(self._aimed(interval), interval, coordinates)
 
     def lost_bits(self, interval: Interval) -> int:
         return self.source.lost_bits(interval)
