@@ -17,12 +17,14 @@ _OPERATORS = {
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
     ast.Div: operator.truediv,
-    ast.Pow: operator.pow,
 }
 
 
 def evaluate(formula: object, names: Mapping[str, Any]) -> Any:
-    """The value of a formula, an `acb` or a `Series`. In `names`, y'' is spelt `y__`."""
+    """The value of a formula, an `acb` or a `Series`.
+
+    In `names`, y'' is spelt `y__`, and `log` is the function that takes logarithms of series.
+    """
     return _value(_parse(str(formula)), {"i": acb(1j), "pi": acb.pi(), **names})
 
 
@@ -42,8 +44,21 @@ def _value(node: ast.expr, names: Mapping[str, Any]) -> Any:
             return names[name]
         case ast.UnaryOp(ast.USub(), operand):
             return -_value(operand, names)
+        case ast.BinOp(left, ast.Pow(), right):
+            return _power(_value(left, names), _value(right, names), names)
+        case ast.Call(ast.Name("sqrt"), [argument]):
+            return _power(_value(argument, names), acb(0.5), names)
+        case ast.Call(ast.Name("log"), [argument]):
+            value = _value(argument, names)
+            return value.log() if isinstance(value, acb) else names["log"](value)
         case ast.BinOp(left, sign, right):
             return _OPERATORS[type(sign)](_value(left, names), _value(right, names))
         case ast.Call(ast.Name(function), [argument]):
             return getattr(_value(argument, names), function)()
     raise ValueError(f"the reference cannot read {ast.unparse(node)}")
+
+
+def _power(base: Any, exponent: acb, names: Mapping[str, Any]) -> Any:
+    if isinstance(base, acb) or (exponent.is_exact() and exponent.contains_integer()):
+        return acb(1) / base**-exponent if exponent.real < 0 else base**exponent
+    return (names["log"](base) * exponent).exp()

@@ -1,4 +1,4 @@
-"""Random generating models, as text. Every rate is a multiple of the parameter `u`."""
+"""Random linear models, as text. Every rate is a multiple of the parameter `u`."""
 
 from __future__ import annotations
 
@@ -10,20 +10,6 @@ from typing import Any, NamedTuple
 CANCELLED_DIGITS = 100  # At most, among the terms of a chain of nearly equal rates.
 DAMPING = 7  # The rate at which the damped family settles.
 PERIOD = 2  # Of the periodic family, and of the damped one once it has settled.
-
-# Right sides with closed forms, by order. `b` is a rate divided by the coefficient's size.
-NONLINEAR = {
-    1: [
-        ("a*y - b*y^2", "a*y_0/(b*y_0 + (a - b*y_0)*exp(-a*(t - t0)))"),
-        ("-b*y^2", "y_0/(1 + b*y_0*(t - t0))"),
-        ("a*cos(u*t)*y", "y_0*exp(a*(sin(u*t) - sin(u*t0))/u)"),
-    ],
-    2: [
-        ("y'^2/y", "y_0*exp(ydot_0*(t - t0)/y_0)"),
-        ("2*y'^2/y", "y_0^2/(y_0 - ydot_0*(t - t0))"),
-        ("y'^2/y + a*y'", "y_0*exp(ydot_0*(exp(a*(t - t0)) - 1)/(a*y_0))"),
-    ],
-}
 
 
 def decimal(random: Random, size: float = 1.0) -> str:
@@ -129,7 +115,7 @@ def defective(setting: Setting) -> dict[str, Any]:
 def nearly_equal(setting: Setting) -> dict[str, Any]:
     random = setting.random
     finest = min(16, CANCELLED_DIGITS // (setting.order * len(setting.sizes)))
-    rate, apart = random.choice([setting.rate(), "0"]), random.randint(3, finest)
+    rate, apart = random.choice([setting.rate(), "0"]), random.randint(min(3, finest), finest)
     return setting.chain(
         lambda: [f"({rate} + {decimal(random)}*1e-{apart})" for _ in range(setting.order)]
     )
@@ -169,18 +155,6 @@ def resonant(setting: Setting) -> dict[str, Any]:
     return {"model": model}
 
 
-def nonlinear(setting: Setting) -> dict[str, Any]:
-    random, model, solution = setting.random, [], []
-    for j, size in setting.sizes.items():
-        law, form = random.choice(NONLINEAR[setting.order])
-        a, b = f"({decimal(random, 1.5)}*u)", f"({decimal(random, 0.7)}*u/{size})"
-        equations = ("y" + "'" * setting.order + f" = {law}", f"y = {form}")
-        for texts, text in zip((model, solution), equations, strict=True):
-            texts.append(text.replace("y", f"y{j}").replace(f"y{j}dot", f"ydot{j}"))
-            texts[-1] = texts[-1].replace("a", a).replace("b", b)
-    return {"model": model, "solution": solution}
-
-
 FAMILIES = {
     family.__name__.replace("_", " "): family
     for family in (
@@ -194,6 +168,5 @@ FAMILIES = {
         stiff,
         forced,
         resonant,
-        nonlinear,
     )
 }

@@ -11,19 +11,17 @@ from typing import Any
 
 from flint import acb, ctx
 
-from benchmarks.campaign.formulas import evaluate
 from benchmarks.campaign.model import Model
-from benchmarks.campaign.motion import Bodies
 from benchmarks.campaign.reference import (
     DOUBLE_DIGITS,
     INITIAL_KEYS,
-    Integrator,
-    Reference,
-    Unjudged,
+    collision_distance,
     first_precision,
+    hierarchy,
     moment,
-    multiplicities,
+    taylor_terms,
 )
+from benchmarks.campaign.walker import Singular, Unjudged, Walker
 
 SPARE_DIGITS = 25  # In the initial data, for problems that are ill-conditioned as well.
 
@@ -31,7 +29,7 @@ SPARE_DIGITS = 25  # In the initial data, for problems that are ill-conditioned 
 def plant(
     random: Random, keys: Mapping[str, Any], time: Fraction, depth: int
 ) -> tuple[dict[str, list[str]], Fraction]:
-    """Initial data that bring two bodies within 10^-depth of the largest |x_n| at `time`.
+    """Initial data that bring two bodies within 10^-depth of their modulus at `time`.
 
     The data in `keys` serve as the state at `time`, but for the body that is moved. Also returns
     how long the pass lasts, in the model's unit of time.
@@ -39,13 +37,13 @@ def plant(
     digits = SPARE_DIGITS + 2 * depth
     with ctx.workprec(first_precision(SPARE_DIGITS, depth)):
         model = Model(keys)
-        bodies = Bodies(multiplicities(keys), model.driven)
-        apart = [[evaluate(x, {}) for x in keys[name]] for name in INITIAL_KEYS[: model.order]]
+        (bodies,) = hierarchy(keys, model.driven)
+        apart = taylor_terms(keys, INITIAL_KEYS[: model.order])
         x = list(apart[0])
         moved, fixed = random.sample(range(len(x)), 2)
         x[moved] = x[fixed]
         side = acb(cmath.rect(10.0**-depth, random.uniform(0, 2 * math.pi)))
-        x[moved] += side * max(abs(position).mid() for position in x)
+        x[moved] += side * x[fixed]
 
         # Two bodies may meet at finite speeds. If the coefficients keep instead the derivatives
         # that they had with the bodies apart, the speeds grow as 1/gap, as they do in general.
@@ -54,22 +52,17 @@ def plant(
         if not finite_speeds:
             state[1:] = bodies.model_state(apart)[1:]
 
-        t0, way = Fraction(keys["t0"]), Reference()
-        pieces = list(model.pieces(moment(time), state, moment(t0)))
-        integrator = Integrator(bodies, DOUBLE_DIGITS, way)
+        t0 = Fraction(keys["t0"])
+        pieces = model.pieces(moment(time), state, moment(t0))
+        walker = Walker([bodies], pieces, abs(float(time - t0)), collision_distance(DOUBLE_DIGITS))
         try:
-            integrator.run(x, iter(pieces), [t0])
-            y = [pieces[-1].term(moment(t0), k) for k in range(model.order)]
-            sharp = Integrator(bodies, digits, way)
-            start = sharp.project(way.rows[t0].x, y[0]) if way.rows else None
-        except FloatingPointError:
-            start = None
-        if start is None:
-            raise Unjudged("the miss cannot be traced back")
-        terms = [start.x, *start.taylor_terms(iter(y[1:]))]
+            walker.start(moment(time), [x])
+            start = walker.row(moment(t0), model.order - 1)
+        except (FloatingPointError, Singular):
+            raise Unjudged("the miss cannot be traced back") from None
         initial = {
-            name: [_text(value * math.factorial(k), digits) for value in term]
-            for k, (name, term) in enumerate(zip(INITIAL_KEYS, terms, strict=False))
+            name: [_text(value, digits) for value in values]
+            for name, values in zip(INITIAL_KEYS, start, strict=False)
         }
     return initial, Fraction(1, 10 ** (depth if finite_speeds else 2 * depth))
 

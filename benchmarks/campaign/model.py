@@ -13,6 +13,7 @@ from benchmarks.campaign.series import Series, as_series, log_size, polynomial, 
 
 BITS_PER_TERM = 3  # A step is then 2^-3 of the distance to a pole, or a few radians.
 MAX_ORDER = 4  # So no more than three terms in a row vanish by symmetry.
+LOG_BRANCH_ERROR = math.log(1e-9)
 
 
 class Piece:
@@ -23,18 +24,21 @@ class Piece:
         self.end = end
         self._derivatives = [polynomials]
 
-    def term(self, time: arb, k: int) -> list[acb]:
+    def term(self, time: acb, k: int) -> list[acb]:
         """The k-th Taylor term of each coefficient at `time`."""
         while (count := len(self._derivatives)) <= k:
             self._derivatives.append(
                 [p.derivative() * (1 / acb(count)) for p in self._derivatives[-1]]
             )
-        offset = acb(time - self.start)
+        offset = time - self.start
         return [p(offset) for p in self._derivatives[k]]
 
 
 class Model:
-    """The equations in the keywords of a `multiroot.Problem`."""
+    """The equations in the keywords of a `multiroot.Problem`, each solved for its derivative.
+
+    Equations of order 0, such as "y2 = 1 + t", give the coefficients of a polynomial outright.
+    """
 
     def __init__(self, keys: Mapping[str, Any]) -> None:
         shared = isinstance(keys["model"], str)
@@ -57,23 +61,35 @@ class Model:
         """Integrate to the working precision. `state[k]` holds the k-th Taylor terms at `time`."""
         length = ctx.prec // BITS_PER_TERM
         noise = [[arb(0), arb(0)] for _ in self.driven]
+        branches: list[acb] = []
         while True:
-            series = self._expand(time, state)
+            series, logarithms = self._expand(time, state, branches)
             terms = list(zip(*([y[k] for y in series] for k in range(length)), strict=True))
             step = min(
-                reach([log_size(term) for term in y], MAX_ORDER, -ctx.prec * math.log(2))
-                for y in terms
+                reach(list(map(log_size, y)), MAX_ORDER, -ctx.prec * math.log(2)) for y in terms
             )
+            if logarithms:  # Their series must tell the branch at the end of the piece.
+                sizes = ([log_size(f[k]) for k in range(length)] for f in logarithms)
+                step = min(step, *(reach(own, MAX_ORDER, LOG_BRANCH_ERROR) for own in sizes))
             end = advance(time, step, stop)
             piece = Piece(time, end, list(map(_with_noise, terms, noise)))
             yield piece
             if end == stop:
                 return
-            time = end
-            state = [[y.mid() for y in piece.term(end, k)] for k in range(self.order)]
+            offset, time = end - time, end
+            branches = [acb_poly(logarithm.terms)(offset) for logarithm in logarithms]
+            state = [[y.mid() for y in piece.term(acb(end), k)] for k in range(self.order)]
 
-    def _expand(self, time: arb, state: Sequence[Sequence[acb]]) -> list[Series]:
+    def _expand(
+        self, time: arb, state: Sequence[Sequence[acb]], branches: Sequence[acb]
+    ) -> tuple[list[Series], list[Series]]:
+        """The series of the coefficients, and of the logarithms, which start near `branches`."""
         laws: list[Series] = []
+        logarithms: list[Series] = []
+
+        def log(argument: Series) -> Series:
+            logarithms.append(argument.log(branches[len(logarithms)] if branches else None))
+            return logarithms[-1]
 
         def unknown(place: int) -> Series:
             return Series(
@@ -84,15 +100,15 @@ class Model:
                 )
             )
 
-        names = {"t": polynomial(acb(time), acb(1))}
+        names: dict[str, Any] = {"t": polynomial(acb(time), acb(1)), "log": log}
         for place, j in enumerate(self.driven):
             names[f"y{j}"] = unknown(place)
             for k in range(1, self.order):
                 names[f"y{j}" + "_" * k] = names[f"y{j}" + "_" * (k - 1)].derivative()
         for (j, law), parameters in zip(self.laws.items(), self.parameters, strict=True):
             own = {"y" + "_" * k: names[f"y{j}" + "_" * k] for k in range(self.order)}
-            laws.append(as_series(evaluate(law, names | own | parameters)))
-        return [names[f"y{j}"] for j in self.driven]
+            laws.append(as_series(evaluate(law, names | own | parameters | {"n": acb(j)})))
+        return [names[f"y{j}"] for j in self.driven], logarithms
 
 
 def _with_noise(terms: Sequence[acb], noise: list[arb]) -> acb_poly:

@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from operator import mul
+from operator import mul, truediv
 from typing import NamedTuple
 
 from flint import acb, acb_mat, acb_poly
@@ -29,17 +29,16 @@ class Bodies(NamedTuple):
         count = max(self.driven) + 1
         product = acb_poly([1])
         for position, mu in zip(x, self.multiplicities, strict=True):
-            factor = [math.comb(mu, j) * (-position) ** j for j in range(min(count, mu + 1))]
-            product = (product * acb_poly(factor)).truncate(count)
+            factor = [1, -mu * position]
+            for j in range(2, min(count, mu + 1)):
+                factor.append(factor[-1] * position * (j - 1 - mu) / j)
+            product *= acb_poly(factor)
         return [product[j] for j in range(count)]
 
-    def model_state(self, derivatives: Sequence[Sequence[acb]]) -> list[list[acb]]:
-        """The Taylor terms of the driven coefficients, from the derivatives of the bodies."""
-        order = len(derivatives)
-        x = [
-            acb_poly([value / math.factorial(k) for k, value in enumerate(body)])
-            for body in zip(*derivatives, strict=True)
-        ]
+    def model_state(self, terms: Sequence[Sequence[acb]]) -> list[list[acb]]:
+        """The Taylor terms of the driven coefficients, from those of the bodies."""
+        order = len(terms)
+        x = [acb_poly(list(body)) for body in zip(*terms, strict=True)]
         y = [acb_poly([1])] + [acb_poly([])] * max(self.driven)
         for path, mu in zip(x, self.multiplicities, strict=True):
             factor = [math.comb(mu, j) * (-path) ** j for j in range(min(len(y), mu + 1))]
@@ -55,23 +54,18 @@ class Configuration:
         self.x = [position.mid() for position in x]
         self.y = bodies.coefficients(self.x)
         # Row j - 1 holds the derivatives of y_j, which are -mu_n sum_{i<j} y_i x_n^(j-1-i).
-        sums, rows = [ZERO] * len(x), []
-        for y in self.y[:-1]:
-            sums = [total * position + y for total, position in zip(sums, self.x, strict=True)]
-            rows.append(
-                [-mu * total for mu, total in zip(bodies.multiplicities, sums, strict=True)]
-            )
-        self._jacobian = acb_mat(rows)
-        self._inverse = acb_mat([rows[j - 1] for j in bodies.driven]).inv()
-
-    def response(self, change: Sequence[acb]) -> list[acb]:
-        """The motion of the bodies that changes the driven coefficients at the given rates."""
-        return (self._inverse * acb_mat(len(change), 1, change)).entries()
+        # The factors -mu_n are left out.
+        rows = [[self.y[0]] * len(x)]
+        for y in self.y[1:-1]:
+            rows.append([term + y for term in map(mul, rows[-1], self.x)])
+        self._rows = rows
+        self._matrix = acb_mat([rows[j - 1] for j in bodies.driven])
 
     def drift(self, driven: Sequence[acb]) -> list[acb]:
         """To first order, the displacement that would restore the first integrals."""
-        own = (self.y[j] for j in self.bodies.driven)
-        return self.response([a - b for a, b in zip(driven, own, strict=True)])
+        excess = [self.y[j] - y for j, y in zip(self.bodies.driven, driven, strict=True)]
+        weighted = self._matrix.solve(acb_mat(len(excess), 1, excess)).entries()
+        return list(map(truediv, weighted, self.bodies.multiplicities))
 
     def taylor_terms(self, driving: Iterator[Sequence[acb]]) -> Iterator[list[acb]]:
         """Terms 1, 2, ... of the bodies' series, from the same terms of the driven coefficients."""
@@ -85,6 +79,7 @@ class Configuration:
             [mu * position**j for j in range(last)]
             for mu, position in zip(multiplicities, self.x, strict=True)
         ]
+        jacobian, inverse = acb_mat(self._rows), self._matrix.inv()
         for k, wanted in enumerate(driving, 1):
             # The new term of the velocities enters linearly. Take it for zero, then solve for it.
             for body, flux in zip(x, fluxes, strict=True):
@@ -98,7 +93,11 @@ class Configuration:
                 for j in range(1, last + 1)
             ]
             lacking = [k * term - rates[j - 1] for j, term in zip(driven, wanted, strict=True)]
-            velocity = [term.mid() for term in self.response(lacking)]
+            response = inverse * acb_mat(len(x), 1, lacking)
+            balls = [
+                -term / mu for term, mu in zip(response.entries(), multiplicities, strict=True)
+            ]
+            velocity = [term.mid() for term in balls]
 
             for body, flux, weight, term in zip(x, fluxes, weights, velocity, strict=True):
                 body.append(term / k)
@@ -106,7 +105,7 @@ class Configuration:
                     part = weight[j] * term
                     flux[j][-1] += part
                     q[j + 1][-1] += part
-            added = (self._jacobian * acb_mat(len(x), 1, velocity)).entries()
+            added = (jacobian * response.mid()).entries()
             for j in range(last):
                 y[j + 1].append((rates[j] + added[j]) / k)
-            yield [body[-1] for body in x]
+            yield [term / k for term in balls]

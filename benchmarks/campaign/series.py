@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from operator import mul
 
-from flint import acb
+from flint import acb, arb
 
 ZERO = acb(0)
 
@@ -56,7 +56,11 @@ class Series:
         )
         return ratio
 
+    def __rtruediv__(self, other: acb) -> Series:
+        return as_series(other) / self
+
     def __pow__(self, exponent: acb) -> Series:
+        """For a whole, positive exponent."""
         return math.prod([self] * (int(exponent.unique_fmpz()) - 1), start=self)
 
     def derivative(self) -> Series:
@@ -69,8 +73,18 @@ class Series:
         )
         return power
 
+    def log(self, near: acb | None = None) -> Series:
+        """The branch that starts `near` the given value; by default, the principal one."""
+        start, slope = self[0].log(), self.derivative() / self
+        if near is not None:
+            start += acb.pi() * 2j * round(float((near - start).imag) / math.tau)
+        return Series(lambda k: slope[k - 1] / k if k else start)
+
+    def cosh(self) -> Series:
+        return (self.exp() + (-self).exp()) / acb(2)
+
     def cos(self) -> Series:
-        return ((self * acb(1j)).exp() + (self * acb(-1j)).exp()) / acb(2)
+        return (self * acb(1j)).cosh()
 
     def sin(self) -> Series:
         return (self - acb.pi() / 2).cos()
@@ -98,10 +112,13 @@ def convolve(a: Sequence[acb], b: Sequence[acb]) -> acb:
     return sum(map(mul, a, reversed(b)), ZERO)
 
 
-def log_size(*values: acb) -> float:
-    """The logarithm of the largest modulus. The modulus itself may not fit a float."""
-    size = max(abs(value).mid() for value in values)
-    return -math.inf if size.is_zero() else float(size.log())
+def log_size(value: acb | arb) -> float:
+    """The logarithm of the midpoint's modulus. The modulus itself may not fit a float."""
+    rounded = complex(value)
+    if 1e-300 < (size := math.hypot(rounded.real, rounded.imag)) < 1e300:
+        return math.log(size)
+    exact = abs(value.mid()).mid()
+    return -math.inf if exact.is_zero() else float(exact.log())
 
 
 def reach(log_sizes: Sequence[float], tail: int, log_tolerance: float) -> float:
