@@ -24,6 +24,7 @@ Row = list[list[acb]]  # The positions, then their first derivatives, and so on.
 INITIAL_KEYS = ("x", "xdot", "xddot", "xdddot")
 COEFFICIENT_KEYS = ("y", "ydot", "yddot", "ydddot")
 DOUBLE_DIGITS = 13  # The promise for doubles, 1e-12, is that for this many digits.
+BITS_PER_BODY = 10  # About what each body costs in the way through the coefficients.
 MARGIN_DIGITS = 6  # Rows are this much better than the promise that they judge.
 
 # Both are parts of the span. A branch point of random data is hardly ever so near the real axis.
@@ -75,7 +76,8 @@ def integrate(
             reference.closest = min(reference.closest, walker.closest)
         return reference
 
-    return with_enough_bits(both_ways, first_precision(digits, depth) + 6 * len(keys["model"]))
+    bits = first_precision(digits, depth) + BITS_PER_BODY * len(keys.get("x", keys["model"]))
+    return with_enough_bits(both_ways, bits)
 
 
 def with_enough_bits(work: Callable[[bool], T], bits: int) -> T:
