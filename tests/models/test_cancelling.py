@@ -47,5 +47,5 @@ def test_a_chain_of_twelve_rates_takes_few_steps():
     ]
     keys = {"model": laws, "m1": 1, "x": ["1", "2i", "-2", "-3i", "3+3i", "4"], "xdot": ["1"] * 6}
     end = Fraction(1, 4)
-    wanted = [complex(x) for x in integrate(keys, [end]).rows[end].x]
+    wanted = [complex(x) for x in integrate(keys, [end]).rows[end][0]]
     assert miss(solve(Problem(**keys), [end], max_steps=100).x[0], wanted) < 1e-12
