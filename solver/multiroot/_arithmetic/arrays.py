@@ -38,6 +38,10 @@ UNDERFLOW = 1e-290
 # For matrices with fewer entries than this, einsum costs more than the temporary that it saves.
 SMALL_PRODUCT = 2000
 
+# glibc hands freed memory back to the system, and the page faults of the next temporary then cost
+# twice its arithmetic. It keeps up to twice the largest block that has been freed, so free one.
+np.empty(2**23, dtype=np.uint8)
+
 
 @contextmanager
 def working_precision(bits: int) -> Iterator[None]:
@@ -137,6 +141,8 @@ def apply(matrices: Array, vectors: Array) -> Array:
     """At each time, the matrix times the vector."""
     if matrices.size < SMALL_PRODUCT or holds_balls(matrices) or holds_balls(vectors):
         return np.asarray((matrices * vectors).sum(axis=1))
+    if matrices.strides[0] < matrices.strides[2]:
+        return np.asarray((np.ascontiguousarray(vectors.T)[:, None] @ matrices.T)[:, 0].T)
     return np.asarray(np.einsum("ijt,jt->it", matrices, vectors))
 
 

@@ -15,7 +15,9 @@ from flint import acb_poly
 
 from multiroot._arithmetic.arrays import (
     Array,
+    Floats,
     Indices,
+    centre,
     diagonal,
     filled,
     holds_balls,
@@ -100,6 +102,20 @@ def _in_flint(polynomials: Iterable[acb_poly], z: Array) -> Array:
     """Each time's polynomial at that time's points, with the N^2 products kept out of Python."""
     pairs = zip(polynomials, z.T.tolist(), strict=True)
     return objects(p(point) for p, points in pairs for point in points).reshape(z.T.shape).T
+
+
+def interpolated(nodes: Floats, values: Array, points: Floats, count: int) -> Array:
+    """At each point, Newton's polynomial through the values at the `count` nodes round it."""
+    count = min(count, len(nodes))
+    inner = nodes[count // 2 : len(nodes) - (count + 1) // 2]
+    own = inner.searchsorted(points) + np.arange(count)[:, None]
+    places, table = nodes[own], values.take(own, axis=1)
+    result, product = table[:, 0], 1.0
+    for k in range(1, count):
+        table = (table[:, 1:] - table[:, :-1]) * (1 / (places[k:] - places[:-k]))
+        product = product * (points - places[k - 1])
+        result = result + table[:, 0] * product
+    return centre(result)
 
 
 def differences(x: Array) -> Array:

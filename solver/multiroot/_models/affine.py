@@ -176,6 +176,6 @@ def _no_closed_form(tree: Expression) -> InputError:
         fault = "is nonlinear"
     return InputError(
         f"the term {quoted(spelt(tree))} {fault}, so multiroot cannot solve the model itself; "
-        'supply the closed form in solution. For model = "y\' = -y^2" that is '
-        'solution = "y = y_0/(1 + y_0*(t - t0))"'
+        'supply the closed form in solution. For model = "y\' = t*y" that is '
+        'solution = "y = y_0*exp((t^2 - t0^2)/2)"'
     )

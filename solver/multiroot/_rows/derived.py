@@ -13,6 +13,7 @@ from multiroot._arithmetic.arrays import (
     Array,
     centre,
     each,
+    joined,
     holds_balls,
     magnitude,
     radii,
@@ -31,7 +32,12 @@ def derivatives(
     """The first `order` derivatives of the positions, each with its error."""
     if not order:
         return []
-    first = velocities(frame.route.linearise(x), error, frame.patch.sample(at, 1))
+    rates = frame.patch.sample(at, 1)
+    xdot, xdot_error = joined(
+        velocities(frame.route.linearise(x[:, own]), error[:, own], rates.take(own))
+        for own in frame.batches(x.shape[1])
+    )
+    first = xdot, xdot_error
     return (
         [first, *_higher(frame, at, [widened(x, error), widened(*first)], order)]
         if order > 1

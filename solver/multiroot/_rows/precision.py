@@ -42,8 +42,8 @@ SPARE_BITS = 24
 DOUBLE_ZERO_BITS = 1280
 ZERO_BITS = 3584
 
-# The entries of M in a batch of rows that are solved together, if it has more than a few rows.
-BATCH_ENTRIES = 2**16
+# The numbers in a batch of rows that are solved together.
+BATCH_NUMBERS = 2**14
 
 # Other positions for one time, and the logarithm of their error, given those that were tracked.
 Restatement = Callable[[Fraction, Array], tuple[list[Any], float]]
@@ -83,7 +83,7 @@ class RowSolver:
 
         Their errors are at most `margin` times the tolerance.
         """
-        size = max(64, BATCH_ENTRIES // max(self.widths[0] ** 2, sum(self.widths)))
+        size = max(1, BATCH_NUMBERS // sum(self.widths))
         batches = (slice(k, k + size) for k in range(0, len(times), size))
         return Rows.merged(
             [self._batch(window, times[own], margin, folded and folded[own]) for own in batches]

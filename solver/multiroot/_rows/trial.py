@@ -20,7 +20,7 @@ from multiroot._arithmetic.arrays import (
 from multiroot._arithmetic.times import Instants
 from multiroot._rows import derived
 from multiroot._tracking.frames import Frame
-from multiroot._tracking.iteration import FROM_CHORD
+from multiroot._tracking.iteration import Plan
 
 # In doubles, the estimated errors that are accepted: half the promise for positions, and little
 # enough for velocities that interpolation between such rows keeps theirs. Coefficients and higher
@@ -83,7 +83,7 @@ def try_rows(frame: Frame, goal: Goal, at: Instants, guess: Array, decisive: boo
     No precision gives a relative accuracy for a value that is zero. At a `decisive` precision, what
     cannot be told from zero is zero.
     """
-    (tolerance, loose), plan = goal.tolerances, FROM_CHORD
+    (tolerance, loose), plan = goal.tolerances, Plan(frame.route.blind)
     if frame.bits > DOUBLE and not (goal.derivatives or goal.coefficients or decisive):
         # An iteration in balls takes long, and positions need no more than their tolerance.
         plan = plan._replace(enough=magnitude(guess) * (tolerance / 4096))

@@ -45,10 +45,8 @@ UNSCALED_BITS = 200
 # Centres are rounded to doubles if that moves them by less than this part of their distances.
 CENTRE_ROUNDING = 2.0**-20
 
-# The entries of an N by N matrix for each time, in a batch that fits the processor's cache. NumPy
-# loops slowly over fewer times than SHORTEST_BATCH, unless there is just one.
-BATCH_ENTRIES = 2**16
-SHORTEST_BATCH = 8
+# The entries of an N by N matrix for each time, in a batch that fits the processor's cache.
+BATCH_ENTRIES = 2**15
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,8 +143,7 @@ class Frame:
 
     def batches(self, count: int) -> Iterator[slice]:
         """So many times, in batches that are worked on together."""
-        size = BATCH_ENTRIES // len(self.route.system.driven) ** 2
-        parts = math.ceil(count / size) if size >= SHORTEST_BATCH else count
+        parts = math.ceil(count / max(1, BATCH_ENTRIES // len(self.route.system.driven) ** 2))
         return (slice(count * k // parts, count * (k + 1) // parts) for k in range(parts))
 
     def solve(self, at: Instants, guess: Array, plan: Plan = THOROUGH) -> tuple[Array, Array]:

@@ -23,7 +23,6 @@ from multiroot._arithmetic.arrays import (
     Floats,
     Indices,
     apply,
-    centre,
     floats,
     magnitude,
     ratio,
@@ -63,12 +62,6 @@ class Nodes(NamedTuple):
         return Nodes(
             self.offsets[which], self.x.take(which, axis=1), self.error.take(which, axis=1)
         )
-
-    def chord(self, left: Indices, right: Indices, offsets: Floats) -> Array:
-        """Positions on the straight lines between nodes."""
-        start, x = self.offsets[left], self.x.take(left, axis=1)
-        share = (offsets - start) / (self.offsets[right] - start)
-        return centre(x + (self.x.take(right, axis=1) - x) * share)
 
 
 class Verdict(NamedTuple):

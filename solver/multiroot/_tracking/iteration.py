@@ -14,8 +14,16 @@ from multiroot._models.patches import Sample
 # Iterations to reach the point from which each doubles the number of correct bits.
 APPROACH_ITERATIONS = 8
 
-# A correction, and a function that gives its rounding error.
-Step = tuple[Array, Callable[[], Array]]
+
+class Step(NamedTuple):
+    """A correction, and how to find its rounding error and what it leaves of the distance to go.
+
+    Where there is no better estimate of the latter, the size of the correction stands for it.
+    """
+
+    change: Array
+    noise: Callable[[], Array]
+    remainder: Callable[[Array], Array] = lambda size: size
 
 
 class Plan(NamedTuple):
@@ -38,32 +46,29 @@ class Plan(NamedTuple):
 
 THOROUGH = Plan()
 
-# The chord of a step is right to about three digits, and each correction doubles them.
-FROM_CHORD = Plan(blind=3)
-
 
 def iterate(
     correction: Callable[[Array, Sample], Step], guess: Array, data: Sample, plan: Plan
 ) -> tuple[Array, Array]:
-    """Subtract corrections until each is within its own rounding error.
+    """Subtract corrections until what is left is within their rounding error.
 
-    The error is estimated as the last correction plus that rounding error, so an iteration that has
-    not converged shows itself.
+    The error is estimated as the sum of those two, so an iteration that has not converged shows
+    itself.
     """
     x, error = guess.copy(), np.empty(guess.shape, guess.real.dtype)
     for _ in range(0 if holds_balls(x) else plan.blind):
-        x -= correction(x, data)[0]
+        x -= correction(x, data).change
     rows: slice | Indices = slice(None)
     for _ in range(plan.most or APPROACH_ITERATIONS + int(ctx.prec).bit_length()):
-        step, rounding_error = correction(x[:, rows], data)
-        step, noise = centre(step), rounding_error()
-        size = magnitude(step)
-        x[:, rows], error[:, rows] = centre(x[:, rows] - step), size + noise
+        step = correction(x[:, rows], data)
+        change, noise = centre(step.change), step.noise()
+        size = step.remainder(magnitude(change))
+        x[:, rows], error[:, rows] = centre(x[:, rows] - change), size + noise
         negligible = noise if plan.enough is None else noise + plan.enough
         (unsettled,) = np.logical_or.reduce(size > negligible).nonzero()
         if not len(unsettled):
             break
-        if 2 * len(unsettled) <= size.shape[1]:
+        if 4 * len(unsettled) <= 3 * size.shape[1]:
             rows = unsettled if isinstance(rows, slice) else rows[unsettled]
             data, plan = data.take(unsettled), plan.take(unsettled)
     return x, error

@@ -88,6 +88,14 @@ class Jacobian:
         """|G[2]| (1 - 1/mu_n), with a column for each multiple body n."""
         return self._second_weights() * (1 - 1 / self.system.weights[self.system.multiple])
 
+    def second_order(self, sizes: Array) -> Array:
+        """About twice what the linear map neglects, if the bodies move by `sizes`."""
+        reach = sizes * self.system.weights
+        result = reach * apply(self.nearness, reach)
+        if multiple := self.system.multiple:
+            result = result + apply(self.curvature, reach[multiple] ** 2)
+        return magnitude(2 * result / self.system.weights)
+
     def apply(self, vectors: Array) -> Array:
         """M times a change of the coefficients."""
         raise NotImplementedError

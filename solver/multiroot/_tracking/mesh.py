@@ -88,9 +88,11 @@ class Mesher:
         before, after = left[owner], right[owner]
         start = nodes.offsets[before]
         offsets = start + (nodes.offsets[after] - start) * (position[inner] / pieces[owner])
-        guess = nodes.chord(before, after, offsets)
+        route, order = self.frame.route, nodes.offsets.argsort()
+        guess = route.guess(*nodes.take(order)[:2], offsets)
         enough = magnitude(guess - nodes.x.take(before, axis=1)) * tuning.NODE_ACCURACY
-        new = offsets, *self.frame.solve(self.frame.interval.at(offsets), guess, Plan(2, 0, enough))
+        plan = Plan(route.blind - 1, 0, enough)
+        new = offsets, *self.frame.solve(self.frame.interval.at(offsets), guess, plan)
 
         starts = left[parent]
         starts[inner] = np.arange(len(nodes.offsets), len(nodes.offsets) + len(inner))

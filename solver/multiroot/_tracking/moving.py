@@ -19,6 +19,7 @@ from flint import acb_poly, arb
 from numpy.typing import NDArray
 
 from multiroot._arithmetic.arrays import (
+    BALLS,
     Array,
     Floats,
     centre,
@@ -28,13 +29,14 @@ from multiroot._arithmetic.arrays import (
     objects,
     ratio,
 )
-from multiroot._arithmetic.balls import from_fraction, log2, working_bits
-from multiroot._arithmetic.polynomials import differences
+from multiroot._arithmetic.balls import from_fraction, log2, to_fraction, whole_words, working_bits
+from multiroot._arithmetic.polynomials import differences, gaps
 from multiroot._arithmetic.times import Instants, shortened
 from multiroot._tracking import inclusion
 from multiroot._tracking.axes import residual, sweep, taylor_axis, values
 from multiroot._tracking.effort import BALL_COST
 from multiroot._tracking.frames import Frame
+from multiroot._tracking.frontier import Frontier
 from multiroot._tracking.inclusion import Nodes
 from multiroot._tracking.jacobian import Swept, Vandermonde
 from multiroot._tracking.tuning import SHORTEST_STEP
@@ -45,6 +47,9 @@ COST = 100
 
 # The steps are proved with so many more bits than still ones need, for their bounds are cruder.
 EXTRA_BITS = 64
+
+# The rounding errors of an axis grow about as this power of the bodies' size over their distance.
+GAP_POWER = 3
 
 # No distance between two bodies changes by more than this part of itself in a step.
 STRAIN = 0.25
@@ -104,6 +109,14 @@ class _Step(NamedTuple):
     radius: Array
     load: Floats
     axis: Array
+
+
+def precision(frontier: Frontier) -> int:
+    """The bits for steps from `frontier`."""
+    with working_bits(frontier.bits):
+        crowding = (magnitude(frontier.x) / gaps(frontier.x)).max()
+    crowded = BALLS + GAP_POWER * log2(1 + to_fraction(crowding))
+    return whole_words(max(frontier.bits + EXTRA_BITS, crowded))
 
 
 def _cost(frame: Frame) -> float:

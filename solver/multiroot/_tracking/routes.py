@@ -16,6 +16,7 @@ from multiroot._arithmetic.arrays import (
     ROUNDING,
     UNDERFLOW,
     Array,
+    Floats,
     Indices,
     centre,
     holds_balls,
@@ -28,6 +29,7 @@ from multiroot._arithmetic.polynomials import (
     binomial,
     differences,
     gaps,
+    interpolated,
     monic,
     multiply,
     partial_values,
@@ -50,6 +52,10 @@ class Route:
     system: System
     proves: ClassVar[bool] = False
 
+    # Each correction doubles the digits that are right. A guess between two nodes of a mesh has
+    # about three, so this many corrections are needed before one is worth measuring.
+    blind: ClassVar[int] = 2
+
     def bodies(self, y: Sample, guess: Array, plan: Plan = THOROUGH) -> tuple[Array, Array]:
         """The solution near `guess`, and its error."""
         return iterate(self.correction, guess, y, plan)
@@ -63,10 +69,14 @@ class Route:
             error = rounding(residual, lambda: y.majorant + system.coefficients(-np.abs(x)))
             return np.asarray(jacobian.bound(error) / system.weights)
 
-        return jacobian.apply(residual) / system.weights, noise
+        return Step(jacobian.apply(residual) / system.weights, noise, jacobian.second_order)
 
     def linearise(self, x: Array) -> Jacobian:
         return (Vandermonde if self.system.leading else Scattered)(self.system, x)
+
+    def guess(self, nodes: Floats, x: Array, offsets: Floats) -> Array:
+        """Positions between the ascending `nodes`, at which they are `x`."""
+        return interpolated(nodes, x, offsets, 2)
 
     def differences(self, x: Array) -> Array:
         return differences(x)
@@ -78,6 +88,8 @@ class Route:
 @dataclass(frozen=True)
 class LeadingRoute(Route):
     """For the first N coefficients, Newton's correction is Weierstrass's, on a quotient of P."""
+
+    blind = 3  # It takes one more to show that the others have converged.
 
     def correction(self, x: Array, y: Sample) -> Step:
         quotient = _divided(y, x, lambda roots: self.system.divisor(roots, len(x) + 1))
@@ -185,4 +197,4 @@ def _step(residual: Array, slope: Array, z: Array, polynomial: Sample) -> Step:
         error = rounding(residual, lambda: value(polynomial.majorant, np.abs(z)))
         return np.asarray(error / magnitude(slope))
 
-    return residual / slope, noise
+    return Step(residual / slope, noise)

@@ -31,7 +31,7 @@ from multiroot._arithmetic.arrays import (
     magnitude,
     objects,
 )
-from multiroot._arithmetic.polynomials import slopes
+from multiroot._arithmetic.polynomials import interpolated, slopes
 from multiroot._models.patches import Sample
 from multiroot._tracking.iteration import Step
 from multiroot._tracking.jacobian import Leading, System
@@ -41,6 +41,10 @@ from multiroot._tracking.routes import Route
 # are kept, and the last of them then counts as an error, this many times over.
 MOST_TERMS = 20
 TAIL_FACTOR = 4
+
+# If there are more than a few terms, those that are far below the rounding errors are left out.
+FEW_TERMS = 8
+NEGLIGIBLE = ROUNDING / 2**12
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,10 +88,23 @@ class SecularRoute(Route):
     """Weierstrass's correction for the displacements. `apart` holds c_l - c_k, with 1 for l = k."""
 
     apart: Array
+    blind = 1  # Its guesses are cubic.
+
+    def guess(self, nodes: Floats, x: Array, offsets: Floats) -> Array:
+        """By cubics, which cost little beside a correction."""
+        return interpolated(nodes, x, offsets, 4)
 
     def differences(self, x: Array) -> Array:
-        result: Array = self.apart[:, :, None] + (x[:, None] - x)
-        return result
+        return np.asarray(self.from_centres(x) - x)
+
+    def from_centres(self, d: Array) -> Array:
+        """x_l - c_k at [l, k]. In memory l runs fastest, so that a few times make long loops too."""
+        result: Array = self._transposed + np.ascontiguousarray(d.T)
+        return result.transpose(2, 0, 1)
+
+    @cached_property
+    def _transposed(self) -> Array:
+        return np.ascontiguousarray(self.apart.T)[:, None]
 
     def gaps(self, x: Array) -> Array:
         distances = np.abs(self.differences(x))
@@ -103,7 +120,7 @@ class SecularRoute(Route):
         def noise() -> Array:
             return ROUNDING * (jacobian.majorant(y.majorant, 1) / weights + np.abs(x))
 
-        return jacobian.apply(y.value, 1) / weights, noise
+        return Step(jacobian.apply(y.value, 1) / weights, noise, jacobian.second_order)
 
     @cached_property
     def shifts(self) -> list[_Shift]:
@@ -134,25 +151,33 @@ class _Shift:
         for _ in range(terms):
             powers.append(matrix @ powers[-1])
             powers[1][body, count] = self._unit
-        self._powers = np.array(powers[1:])
-        self._majorants = sizes @ np.abs(powers[:-1])
-        self._majorants[0, body, count] = self._unit
+        majorants = sizes @ np.abs(powers[:-1])
+        majorants[0, body, count] = self._unit
         if terms < count:
-            self._majorants[-1] *= 1 + TAIL_FACTOR / ROUNDING
+            majorants[-1] *= 1 + TAIL_FACTOR / ROUNDING
+        self._operators = {
+            own.dtype: (own[:, :, :-1].reshape(-1, count), own[:, :, -1].T.copy())
+            for own in (np.array(powers[1:]), majorants)
+        }
         orders = np.arange(1.0, terms + 1)[:, None]
         self._factors = (multiplicity - 2 + orders) / (orders * self._unit)
+        # How much each power can magnify, with each body's distance to the nearest as its unit.
+        gaps = np.abs(apart + np.diag([np.inf] * count)).min(axis=1) if count > 1 else np.ones(1)
+        self._gains = (np.abs(powers[1:]) @ np.append(gaps, 1) / gaps).max(axis=1)
 
     def at(self, d: Array) -> Callable[[Array, int], Array]:
         """The operator for displacements `d`. Given sizes, it gives a majorant."""
         weights = np.multiply.accumulate(self._factors * d[self._body])
+        if len(weights) > FEW_TERMS:
+            (large,) = (~(np.abs(weights).max(axis=1) * self._gains < NEGLIGIBLE)).nonzero()
+            weights = weights[: large[-1] + 1 if len(large) else 1]
 
         def shifted(v: Array, constant: int) -> Array:
-            real = v.dtype == float
-            powers = self._majorants if real else self._powers
-            own = np.abs(weights) if real else weights
-            terms = powers.reshape(-1, len(v) + 1)[:, :-1] @ v
-            result: Array = v + np.einsum("knt,kt->nt", terms.reshape(-1, *v.shape), own)
-            return result + powers[:, :, -1].T @ own if constant else result
+            powers, constants = self._operators[v.dtype]
+            own = np.abs(weights) if v.dtype == float else weights
+            terms = (powers[: len(own) * len(v)] @ v).reshape(-1, *v.shape)
+            result: Array = v + np.einsum("knt,kt->nt", terms, own)
+            return result + constants[:, : len(own)] @ own if constant else result
 
         return shifted
 
@@ -161,15 +186,19 @@ class _Secular(Leading):
     """The map's derivatives at displacements `d`. M acts on v, and is never written out."""
 
     def __init__(self, route: SecularRoute, d: Array) -> None:
-        from_centres = route.apart[:, :, None] + d[:, None]
+        from_centres = route.from_centres(d)
         differences = from_centres - d
         diagonal(from_centres)[:] = diagonal(differences)[:] = 1
         super().__init__(route.system, differences)
         self._d = d
         self._shifts = [shift.at(d) for shift in route.shifts]
         self._factor = from_centres.prod(axis=1) / self.separations
-        self._cauchy = np.reciprocal(from_centres, out=from_centres)
-        diagonal(self._cauchy)[:] = 0
+        # Cauchy's matrix 1 / (x_l - c_k), without NumPy's slow complex division.
+        self._moduli = np.reciprocal(np.abs(from_centres))
+        diagonal(self._moduli)[:] = 0
+        self._cauchy = np.conjugate(from_centres, out=from_centres)
+        self._cauchy *= self._moduli
+        self._cauchy *= self._moduli
 
     def apply(self, vectors: Array, constant: int = 0) -> Array:
         """With `constant` 1, the result is R(x_l) / Q_l for the polynomial itself."""
@@ -182,7 +211,7 @@ class _Secular(Leading):
 
     @cached_property
     def _sizes(self) -> tuple[Array, Array, Array]:
-        return np.abs(self._factor), np.abs(self._d), np.abs(self._cauchy)
+        return np.abs(self._factor), np.abs(self._d), self._moduli
 
     def _formula(self, factor: Array, d: Array, cauchy: Array, v: Array, constant: int) -> Array:
         for shifted in self._shifts:

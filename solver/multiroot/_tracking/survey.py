@@ -181,11 +181,9 @@ def _with_breaks(frame: Frame, nodes: Nodes) -> Nodes:
     """The nodes, and others where the patch passes from one piece to the next."""
     breaks: Floats = frame.patch.breaks[1:]
     breaks = breaks[breaks < nodes.offsets[-1]]
-    right = nodes.offsets.searchsorted(breaks)
-    missing = nodes.offsets[right] != breaks
-    if not missing.any():
+    breaks = breaks[nodes.offsets[nodes.offsets.searchsorted(breaks)] != breaks]
+    if not len(breaks):
         return nodes
-    breaks, right = breaks[missing], right[missing]
-    new = breaks, *frame.solve(frame.interval.at(breaks), nodes.chord(right - 1, right, breaks))
+    new = breaks, *frame.solve(frame.interval.at(breaks), frame.route.guess(*nodes[:2], breaks))
     nodes = Nodes(*joined([nodes, new]))
     return nodes.take(nodes.offsets.argsort())

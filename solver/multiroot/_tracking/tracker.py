@@ -19,7 +19,6 @@ from multiroot._arithmetic.arrays import (
     magnitude,
     working_precision,
 )
-from multiroot._arithmetic.balls import whole_words
 from multiroot._arithmetic.polynomials import gaps
 from multiroot._arithmetic.times import Interval, shortened
 from multiroot._models.curve import Driver
@@ -103,7 +102,7 @@ class Tracker:
         self, frontier: Frontier, step: Fraction, stop: Fraction
     ) -> tuple[Window, Frontier] | None:
         """As `advance`, with discs that move, if they allow a step."""
-        bits = whole_words(frontier.bits + moving.EXTRA_BITS)
+        bits = moving.precision(frontier)
         if bits > self.limits.bits:
             return None
         interval = _ahead(frontier.time, stop, tuning.MOVING_REACH * step)

@@ -84,8 +84,8 @@ TRAVELLING_LOAD = 100
 # Offsets are doubles. A window that needs finer steps ends there, and the next starts afresh.
 SHORTEST_STEP = 2.0**-44
 
-# A new node is good enough once its last correction is this part of the step that it splits.
-NODE_ACCURACY = 1e-7
+# A new node is good enough once its error is this part of its distance from the last old one.
+NODE_ACCURACY = 1e-4
 
 # While steps are below this part of the time since t0, each body counts as no nearer the origin
 # than it was. Otherwise bodies that fall into the origin together would never collide.

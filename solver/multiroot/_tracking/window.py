@@ -66,7 +66,7 @@ class Window:
         offsets = at.high + at.low
         steps = self._steps(offsets)
         discs = Discs(self.nodes.x, self.radius).take(steps)
-        return discs, self.nodes.chord(steps, steps + 1, offsets)
+        return discs, self.frame.route.guess(*self.nodes[:2], offsets)
 
     def successors(self, later: Frontier) -> tuple[int, ...] | None:
         """For each body at `later`, the body in whose first disc it lies, if all lie in one."""
