@@ -11,7 +11,8 @@ from importlib import import_module
 
 BENCHMARKS = {
     "integrators": ["short_runs", "long_runs", "many_digits", "far_times"],
-    "commands": ["start_up", "far_command", "large_files", "memory"],
+    "larger": ["larger_problems"],
+    "commands": ["start_up", "hard_commands", "far_command", "large_files", "memory"],
     "scaling": ["multiplicities", "bodies"],
     "reading": ["million_rows"],
     "batch": ["batch_runs", "batch_memory"],

@@ -16,32 +16,56 @@ from benchmarks.measure import ms, race, table, timed
 SOLVE = [str(Path(sys.executable).with_name("multiroot")), "solve"]
 NUMPY = [sys.executable, "-c", "import numpy"]
 
-# The most that each problem may take at 1001 rows, in units of importing NumPy.
-TARGETS = {
-    "example-3.1.1": 2.5,
-    "example-3.2.2": 2.5,
-    "high-multiplicity": 10,
-    "far-cluster": 10,
-    "twelve-bodies": 10,
-    "thirty-bodies": 40,
+PROBLEMS = ["example-3.1.1", "example-3.2.2", "high-multiplicity", "far-cluster"]
+PROBLEMS += ["twelve-bodies", "thirty-bodies"]
+
+# Small problems on which a plain march would stall, with the status that each must end in.
+HARD = {
+    "a tight pair beside a heavy body": ("--model y'=i*n*y --m1 1 --x 1000,0.001,-0.001 --at 1", 0),
+    "16 bodies in pairs 1e-6 apart": (
+        "--model y'=i*n*y --m1 1 --at 1 --x "
+        + ",".join(f"(1+{k // 2}/10)*exp({k // 2}*pi*i/4)+{k % 2}e-6" for k in range(16)),
+        0,
+    ),
+    "tanh at t = 1e5": ("--model y'=4-y^2 --solution y=2*tanh(2*t) --m1 0 --x 0 --at 1e5", 0),
+    "too large for doubles": ("--model y''=y --m1 2 --x 1,-1+i --xdot i,0 --at 1e6", 4),
+    "a singular map, m1 = 49": ("--model y50'=-1 --m1 49 --x 1 --at 0.5,2", 3),
+    "an essential singularity": (
+        "--model y'=i*y/(1-t)^2 --solution y=y_0*exp(i/(1-t)-i) --m1 1 --x 1,2i --stop 2 "
+        "--samples 5",
+        3,
+    ),
+    "a chain of 50 coefficients": (
+        "--model y''=2*pi*(y[n-1]-2*y+y[n+1]) --m1 0 --N 50 --x (1+n/500)*exp(2*pi*i*n/N+i/7) "
+        "--xdot i/10*exp(2*pi*i*n/N) --stop 1",
+        0,
+    ),
 }
 
 
 def start_up() -> None:
     """The whole command at 1001 rows, beside importing NumPy."""
+    _beside_numpy({name: _runner([*SOLVE, str(CASES / f"{name}.toml")]) for name in PROBLEMS})
 
+
+def hard_commands() -> None:
+    """Whole commands for small problems of awkward kinds, beside importing NumPy."""
+    _beside_numpy(
+        {name: _runner([*SOLVE, *words.split()], status) for name, (words, status) in HARD.items()}
+    )
+
+
+def _beside_numpy(runners: dict[str, partial[int]]) -> None:
     def rows() -> Iterator[list[object]]:
-        for name, target in TARGETS.items():
-            (own, _), (peer, _) = race(
-                _runner([*SOLVE, str(CASES / f"{name}.toml")]), _runner(NUMPY)
-            )
-            yield [name, ms(own), ms(peer), f"{own / peer:.2f}", target]
+        for name, runner in runners.items():
+            (own, _), (peer, _) = race(runner, _runner(NUMPY))
+            yield [name, ms(own), ms(peer), f"{own / peer:.1f}"]
 
-    table(["", "multiroot, ms", "import numpy, ms", "ratio", "target"], rows())
+    table(["", "multiroot, ms", "import numpy, ms", "ratio"], rows())
 
 
 def far_command() -> None:
-    """`--at 1e12` beside 1001 rows of one full period. Target: at most twice the cost."""
+    """`--at 1e12` beside 1001 rows of one full period."""
 
     def rows() -> Iterator[list[str]]:
         for name, period in (("example-3.1.4", "3"), ("example-3.2.2", "24")):
@@ -54,7 +78,7 @@ def far_command() -> None:
 
 
 def large_files() -> None:
-    """A million rows of CSV. Target: 4 times a script using DOP853 and numpy.savetxt."""
+    """A million rows of CSV, beside a script using DOP853 and numpy.savetxt."""
 
     def rows() -> Iterator[list[str]]:
         with tempfile.TemporaryDirectory() as directory:
@@ -70,7 +94,7 @@ def large_files() -> None:
 
 
 def memory() -> None:
-    """Streaming CSV. Target: 1e7 rows under 150 MB, in time linear in the rows."""
+    """Streaming CSV: the time and the peak memory, as the rows grow tenfold."""
 
     def rows() -> Iterator[list[str]]:
         for count in (10**6, 10**7):
@@ -80,14 +104,15 @@ def memory() -> None:
     table(["rows of example-3.2.2", "seconds", "peak memory, MB"], rows())
 
 
-def _runner(command: list[str]) -> partial[int]:
-    return partial(peak_memory, command)
+def _runner(command: list[str], status: int = 0) -> partial[int]:
+    return partial(peak_memory, command, status)
 
 
-def peak_memory(command: list[str]) -> int:
+def peak_memory(command: list[str], expected: int = 0) -> int:
     """Run a command, and give its peak memory in bytes, as Linux counts it."""
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+    messages = subprocess.DEVNULL if expected else None
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=messages) as process:
         _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    if os.waitstatus_to_exitcode(status) != expected:
         raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), command)
     return usage.ru_maxrss * 1024

@@ -13,21 +13,22 @@ import numpy as np
 import multiroot
 from benchmarks import dop853
 from benchmarks.examples import LAWS, Example, example
-from benchmarks.measure import ms, race, table, timed
+from benchmarks.measure import ms, race, solver, table, timed
 from benchmarks.taylor import Integrator
 
 DIGITS = 50
 
 
 def short_runs() -> None:
-    """The six examples at 1001 rows. Target: 40 times DOP853 in the mean, and none below 15."""
+    """The six examples at `times=numpy.linspace(0, stop, 1001)`."""
     ratios: list[tuple[float, float, float]] = []
 
     def rows() -> Iterator[list[str]]:
         for case in map(example, LAWS):
+            times = np.linspace(0, case.stop, 1001)
             compiling, taylor = timed(partial(Integrator, case))
-            rivals = partial(dop853.positions, case, 1001), partial(taylor.positions, 1001)
-            results = race(_solver(case, 1001), *rivals)
+            rivals = partial(dop853.positions, case, 1001), partial(taylor.positions, times)
+            results = race(solver(multiroot.load(case.name), times), *rivals)
             own, scipy, heyoka = (seconds for seconds, _ in results)
             ratios.append((scipy / own, heyoka / own, (heyoka + compiling) / own))
             cells = [f"{ms(seconds)} ({_error(case, x):.0e})" for seconds, x in results]
@@ -40,22 +41,32 @@ def short_runs() -> None:
 
 
 def long_runs() -> None:
-    """The six examples at a million rows. Target: as fast as heyoka after compiling."""
+    """The six examples at a million times, given in three ways, beside heyoka after compiling."""
     count, ratios = 10**6 + 1, []
 
     def rows() -> Iterator[list[str]]:
         for case in map(example, LAWS):
-            results = race(_solver(case, count), partial(Integrator(case).positions, count))
-            ratios.append(results[1][0] / results[0][0])
-            cells = [f"{ms(seconds)} ({_error(case, x):.0e})" for seconds, x in results]
-            yield [case.name, *cells, f"{ratios[-1]:.2f}"]
-        yield ["geometric mean", "", "", f"{geometric_mean(ratios):.2f}"]
+            problem, taylor = multiroot.load(case.name, samples=count), Integrator(case)
+            even = np.linspace(0, case.stop, count)
+            uneven = np.sort(np.random.default_rng(1).uniform(0, case.stop, count))
+            uneven[0] = 0
+            results = race(
+                *(solver(problem, times) for times in (None, even, uneven)),
+                *(partial(taylor.positions, times) for times in (even, uneven)),
+            )
+            grid, spaced, random, heyoka, heyoka_random = (seconds for seconds, _ in results)
+            ratios.append((heyoka / grid, heyoka / spaced, heyoka_random / random))
+            errors = (f"{_error(case, results[k][1]):.0e}" for k in (1, 3))
+            yield [case.name, ms(spaced), ms(heyoka), *errors, *(f"{r:.2f}" for r in ratios[-1])]
+        means = (f"{geometric_mean(column):.2f}" for column in zip(*ratios, strict=True))
+        yield ["geometric mean", "", "", "", "", *means]
 
-    table(["", "multiroot, ms (error)", "heyoka, ms (error)", "vs heyoka"], rows())
+    measures = ["multiroot, ms", "heyoka, ms", "multiroot's error", "heyoka's error"]
+    table(["", *measures, "speed-up: own grid", "linspace", "sorted random"], rows())
 
 
 def many_digits() -> None:
-    """The end of one full period at 50 digits. Target: 10 times heyoka after compiling."""
+    """The end of one full period at 50 digits. Beside heyoka, after compiling."""
 
     def rows() -> Iterator[list[str]]:
         for case in map(example, LAWS):
@@ -75,7 +86,7 @@ def many_digits() -> None:
 
 
 def far_times() -> None:
-    """One row at t = 1e12 beside 1001 rows of one full period. Target: at most twice the cost."""
+    """One row at t = 1e12 beside 1001 rows of one full period."""
 
     def rows() -> Iterator[list[str]]:
         for name in LAWS:
@@ -86,12 +97,6 @@ def far_times() -> None:
             yield [name, ms(far), ms(near), f"{far / near:.2f}"]
 
     table(["", "t = 1e12, ms", "one period, ms", "ratio"], rows())
-
-
-def _solver(case: Example, rows: int) -> partial[np.ndarray]:
-    return partial(
-        lambda problem: multiroot.solve(problem).x, multiroot.load(case.name, samples=rows)
-    )
 
 
 def _error(case: Example, x: np.ndarray) -> float:

@@ -7,6 +7,9 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+import multiroot
+from multiroot._models.linear import clear_caches
+
 # The rivals run in turn, for at least so many rounds and seconds. The best time of each counts.
 LEAST_ROUNDS = 3
 LEAST_SECONDS = 1.5
@@ -27,6 +30,16 @@ def race(*rivals: Callable[[], Any]) -> list[tuple[float, Any]]:
                 if spent[index] >= min(max(spent), rounds * LEAST_SECONDS / LEAST_ROUNDS / 2):
                     break
     return best
+
+
+def solver(problem: multiroot.Problem, times: Any = None) -> Callable[[], Any]:
+    """A function that solves `problem` as a first call would, with nothing kept from another."""
+
+    def solve() -> Any:
+        clear_caches()
+        return multiroot.solve(problem, times).x
+
+    return solve
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:

@@ -79,8 +79,8 @@ class Integrator:
         options = {"fp_type": heyoka.real, "prec": bits, "compact_mode": True} if bits else {}
         self._taylor = heyoka.taylor_adaptive(system, self._start, **options)
 
-    def positions(self, rows: int) -> np.ndarray:
-        states = self._restarted().propagate_grid(np.linspace(0, self._case.stop, rows))[-1]
+    def positions(self, times: np.ndarray) -> np.ndarray:
+        states = self._restarted().propagate_grid(times)[-1]
         return states.view(complex)[:, : self._case.bodies]
 
     def final_parts(self, time: int) -> list[Fraction]:

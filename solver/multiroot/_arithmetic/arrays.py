@@ -8,7 +8,7 @@ the last.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from operator import methodcaller
 from typing import Any
 
@@ -94,11 +94,11 @@ def filled(shape: tuple[int, ...], value: int, like: Array) -> Array:
     return result
 
 
-def scaled(values: Array, numerator: int, denominator: int) -> Array:
-    """`values` times a rational number, which is not rounded beyond the working precision."""
-    return values * (
-        arb(numerator) / denominator if holds_balls(values) else numerator / denominator
-    )
+def scaled(values: Array, numerator: int | Array, denominator: int) -> Array:
+    """`values` times rational numbers, which are not rounded beyond the working precision."""
+    if not holds_balls(values):
+        return values * (numerator / denominator)
+    return np.asarray(values * (np.asarray(numerator, dtype=object) / objects([arb(denominator)])))
 
 
 def magnitude(values: Array) -> Array:
@@ -166,6 +166,8 @@ def inverses(matrices: Array) -> Array:
     if holds_balls(matrices):
         rows = [acb_mat(matrix.tolist()).inv(nonstop=True).tolist() for matrix in transposes]
         return np.array(rows, dtype=object).T
+    with suppress(np.linalg.LinAlgError):
+        return np.linalg.inv(transposes).T
     singular = ~np.isfinite(np.linalg.slogdet(transposes).logabsdet)
     transposes[singular] = np.eye(len(matrices))
     result = np.linalg.inv(transposes)

@@ -30,11 +30,17 @@ from multiroot._arithmetic.arrays import (
 LONG_SERIES = 6
 
 
-def binomial(root: Array, exponent: int, length: int) -> Array:
-    """The first `length` coefficients of (1 - root w)^exponent, or all if there are fewer."""
-    series = filled((length if exponent < 0 else min(length, exponent + 1), *root.shape), 1, root)
+def binomial(root: Array, exponent: int | Array, length: int) -> Array:
+    """The first `length` coefficients of (1 - root w)^exponent, or all if there are fewer.
+
+    An array of exponents is broadcast with the roots.
+    """
+    lowest, highest = (
+        (exponent, exponent) if isinstance(exponent, int) else (exponent.min(), exponent.max())
+    )
+    series = filled((length if lowest < 0 else min(length, highest + 1), *root.shape), 1, root)
     if len(series) > LONG_SERIES and not holds_balls(root):
-        orders = np.arange(1.0, len(series))[:, None]
+        orders = np.arange(1.0, len(series)).reshape(-1, *[1] * root.ndim)
         np.multiply.accumulate(root * ((orders - 1 - exponent) / orders), out=series[1:])
         return series
     for k in range(1, len(series)):
@@ -60,11 +66,11 @@ def padded(series: Array, length: int) -> Array:
     return np.concatenate([series, filled((length - len(series), *series.shape[1:]), 0, series)])
 
 
-def expand(roots: Array, exponents: Sequence[int], length: int) -> Array:
+def expand(roots: Array, exponents: Sequence[int] | Array, length: int) -> Array:
     """The first `length` coefficients of prod (1 - root w)^exponent."""
     series = filled((1, *roots.shape[1:]), 1, roots)
     for root, exponent in zip(roots, exponents, strict=True):
-        if exponent:
+        if isinstance(exponent, np.ndarray) or exponent:
             series = multiply(series, binomial(root, exponent, length), length)
     return padded(series, length)
 

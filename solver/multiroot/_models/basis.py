@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
+from itertools import accumulate, chain
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
-from flint import acb, acb_mat, acb_poly, acb_series, arb_mat
+from flint import acb, acb_mat, acb_poly, acb_series, arb, arb_mat
 
-from multiroot._arithmetic.arrays import Array, magnitude
-from multiroot._arithmetic.balls import from_fraction
-from multiroot._arithmetic.times import Interval
+from multiroot._arithmetic.arrays import Array, magnitude, objects
 from multiroot._models.exponentials import ExponentialSum
 
 _ZERO = acb(0)
@@ -44,25 +44,37 @@ class Basis(NamedTuple):
         return np.array(terms.tolist(), dtype=object), np.array(rest.tolist(), dtype=object)
 
 
-def on_interval(form: ExponentialSum, interval: Interval) -> Basis:
-    """`form` as a function of the offset in `interval`, at the working precision."""
-    start, span = from_fraction(interval.origin) - form.t0, from_fraction(interval.span)
+def on_interval(form: ExponentialSum, origin: arb, span: arb) -> Basis:
+    """`form` at the times `origin + span * s`, as a function of s, at the working precision."""
+    start = origin - form.t0
     rates = [_ZERO, *(rate for rate in form.rates if not rate.is_zero())]
     place = {id(rate): index for index, rate in enumerate(rates)}
-    growth = [(rate * start).exp() for rate in rates]
-    line = acb_poly([start, span])
-    columns = {(0, 0): [_ZERO] * len(form.terms)}
+    # For each rate, the amplitudes of each power of the time since t0.
+    blocks: dict[int, list[list[acb]]] = {0: [[_ZERO] * len(form.terms)]}
     for j, row in enumerate(form.terms):
-        polynomials: dict[int, list[acb]] = {}
         for amplitude, power, rate in row:
-            own = polynomials.setdefault(place.get(id(rate), 0), [])
-            own += [_ZERO] * (power + 1 - len(own))
-            own[power] += amplitude
-        for index, own in polynomials.items():
-            for power, amplitude in enumerate(acb_poly(own)(line).coeffs() if own[1:] else own):
-                if (index, power) not in columns:
-                    columns[index, power] = [_ZERO] * len(form.terms)
-                columns[index, power][j] = amplitude * growth[index] if index else amplitude
-    keys = sorted(columns)
-    amplitudes = np.array([columns[key] for key in keys], dtype=object).T
-    return Basis([rates[index] * span for index, _ in keys], [p for _, p in keys], amplitudes)
+            block = blocks.setdefault(place.get(id(rate), 0), [])
+            while len(block) <= power:
+                block.append([_ZERO] * len(form.terms))
+            block[power][j] += amplitude
+    own_rates, powers, columns = [], [], []
+    for index, block in blocks.items():
+        if block[1:]:
+            block = (_substitution(start, span, len(block)) * acb_mat(block)).tolist()
+        if index:
+            growth = (rates[index] * start).exp()
+            block = [[amplitude * growth for amplitude in column] for column in block]
+        own_rates += [rates[index] * span] * len(block)
+        powers += range(len(block))
+        columns += block
+    return Basis(own_rates, powers, _transposed(columns))
+
+
+def _substitution(start: acb, span: arb, length: int) -> acb_mat:
+    """The matrix that takes a polynomial in t to one in s, where t = start + span * s."""
+    powers = accumulate([acb_poly([start, span])] * (length - 1), mul, initial=acb_poly([1]))
+    return acb_mat([(own.coeffs() + [_ZERO] * length)[:length] for own in powers]).transpose()
+
+
+def _transposed(columns: list[list[acb]]) -> Array:
+    return objects(chain.from_iterable(columns)).reshape(len(columns), -1).T

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from flint import arb
 
-from multiroot._arithmetic.balls import log2, to_fraction, whole_words, working_bits
+from multiroot._arithmetic.balls import from_fraction, log2, to_fraction, whole_words, working_bits
 from multiroot._arithmetic.times import Interval, shortened
 from multiroot._models.basis import on_interval
 from multiroot._models.cancelling import CancellingPatch, cancels
@@ -27,9 +27,9 @@ LEAST_BITS = 192
 # Exponentials cancel on an interval of fewer radians than this, so Taylor's series serves there.
 FEWEST_RADIANS = Fraction(1, 64)
 
-# A Taylor polynomial has a term for so many bits of precision. Each term gains about three, and
-# half the precision is a reserve.
-BITS_PER_TERM = 6
+# A Taylor polynomial has a term for so many bits of precision. Each term gains one and a half,
+# and half the precision is a reserve.
+BITS_PER_TERM = 3
 
 
 class Driver(Protocol):
@@ -91,20 +91,24 @@ class Curve:
 
     def in_doubles(self, interval: Interval, coordinates: Coordinates, bits: int) -> Patch | None:
         """The curve on the first part of `interval`, put in `coordinates` with balls of `bits`."""
-        length = bits // BITS_PER_TERM
+        length = bits // BITS_PER_TERM // (1 if self.is_supplied else 2)
         bits += self.lost_bits(interval)
         form = self.form(bits)
         with working_bits(bits):
             short = self.time_scale and abs(interval.span) < FEWEST_RADIANS * self.time_scale
             if isinstance(form, ExponentialSum) and not short:
-                basis = on_interval(form, interval)
+                # The terms of a polynomial cancel least about the time that the coordinates suit.
+                middle = coordinates.offset if self.is_polynomial else 0.0
+                basis = on_interval(
+                    form, *map(from_fraction, (interval.time(middle), interval.span))
+                )
                 amplitudes, sizes = in_coordinates(coordinates, basis.amplitudes), coordinates.sizes
                 if (
                     sizes is None
                     or self.is_polynomial
                     or (amplitudes.majorant[:, 1:].sum(axis=1) < LARGEST_AMPLITUDE * sizes).all()
                 ):
-                    return ExponentialPatch(basis, amplitudes, interval)
+                    return ExponentialPatch(basis, amplitudes, interval, middle)
             return piecewise(form, interval, coordinates, self._count, length)
 
     def lost_bits(self, interval: Interval) -> int:

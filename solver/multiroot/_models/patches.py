@@ -64,10 +64,14 @@ class Coordinates(Protocol):
 
     Attributes:
         sizes: What counts as large in each entry of the image, if that is known beforehand.
+        offset: That of the time which the map suits best.
     """
 
     @property
     def sizes(self) -> Floats | None: ...
+
+    @property
+    def offset(self) -> float: ...
 
     def image(self, columns: Array) -> Array:
         """The image of a series whose first column is its constant term."""
@@ -83,6 +87,7 @@ class Scaling:
     driven: tuple[int, ...]
     scale: int = 0
     sizes: None = None
+    offset: float = 0.0
 
     def image(self, columns: Array) -> Array:
         if not self.scale:

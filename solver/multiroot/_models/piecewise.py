@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from fractions import Fraction
 
 import numpy as np
-from flint import acb
+from flint import acb, arb
 
 from multiroot._arithmetic.arrays import (
     ROUNDING,
@@ -16,7 +14,7 @@ from multiroot._arithmetic.arrays import (
     Floats,
     Indices,
     floats,
-    magnitude,
+    objects,
     powers,
 )
 from multiroot._arithmetic.balls import from_fraction, to_float
@@ -31,11 +29,13 @@ from multiroot._models.series import taylor
 MOST_PIECES = 48
 SHORTEST_PIECE = 2.0**-40
 
-# A piece is planned to have this part of the length at which its remainder would just pass. It is
-# at most GROWTH times as long as the last one, and a failed try is cut by at least SHRINKAGE.
-SAFETY = 0.85
-GROWTH = 4
-SHRINKAGE = 0.35
+# A piece that fails is cut to this part of its length. One that passes is followed by one that is
+# longer by the same factor, or by its cube if its remainder was below ROOMY times the limit.
+SHRINKAGE = 0.7
+ROOMY = 1e-3
+
+# The closed form is bounded on a square whose side is so many times the length of a piece.
+CAUCHY_RADIUS = 3
 
 # In coordinates whose sizes are known, the terms of a series may exceed them only so many times.
 # Their rounding errors would otherwise swamp the motion.
@@ -45,8 +45,8 @@ LARGEST_AMPLITUDE = 48
 class TaylorPatch:
     """On each piece, a polynomial in u, which runs from -1 to 1.
 
-    `rests` bounds the next Taylor coefficient all over each piece. So the polynomial's own
-    coefficient k, anywhere on it, is off by at most C(length, k) times as much.
+    `rests` bounds what each leaves out. Its Taylor coefficient k, anywhere on the piece, is off by
+    at most C(length, k) times as much, for k up to 3.
     """
 
     def __init__(self, interval: Interval, breaks: Floats, series: Sample, rests: Floats) -> None:
@@ -107,56 +107,48 @@ def piecewise(
     form: ClosedForm, interval: Interval, coordinates: Coordinates, count: int, length: int
 ) -> TaylorPatch | None:
     """The patch for as much of `interval` as a few polynomials of `length` terms can cover."""
-    expand = _expander(form, count, length)
     breaks, rests, width = [0.0], [], 1.0
     pieces: list[Sample] = []
+    origin, span = from_fraction(interval.origin), from_fraction(interval.span)
     while breaks[-1] < 1 and len(pieces) < MOST_PIECES and width >= SHORTEST_PIECE:
         # Adding 4 rounds the breaks so that they subtract exactly.
         start, end = breaks[-1], min(breaks[-1] + width + 4 - 4, 1)
-        half = Fraction(end - start) / 2 * interval.span
-        change = SHRINKAGE / 2
-        if found := expand(Interval(interval.time(start) + half, half)):
-            series, rest = (
-                in_coordinates(coordinates, found[0]),
-                floats(coordinates.bound(found[1])),
-            )
-            sizes = largest = series.majorant.sum(axis=1) + UNDERFLOW
-            if coordinates.sizes is not None:
-                sizes = coordinates.sizes
-            excess = float(np.fmin((rest[:, 0] / sizes).max() * 8 / ROUNDING, 1e300))
-            growth = float(np.fmin((largest / sizes).max() / LARGEST_AMPLITUDE, 1e300))
-            change = min(SAFETY * max(excess, 1e-300) ** (-1 / length), GROWTH)
-            if growth > 1 and pieces and excess <= 1:
-                break
-            if growth > 1:
-                change = min(change, SAFETY * max(growth**-0.5, 2.0**-10))
-            elif excess <= 1:
-                breaks.append(end)
-                pieces.append(series)
-                rests.append(rest[:, 0])
-            else:
-                change = max(change, SHRINKAGE)
-        width = (end - start) * change
+        half = span * ((end - start) / 2)
+        width = (end - start) * (SHRINKAGE if pieces else SHRINKAGE**3)
+        if not (found := _expansion(form, origin + span * start + half, half, count, length)):
+            continue
+        series, rest = in_coordinates(coordinates, found[0]), floats(coordinates.bound(found[1]))
+        largest = series.majorant.sum(axis=1) + UNDERFLOW
+        sizes = largest if coordinates.sizes is None else coordinates.sizes
+        excess = float((rest[:, 0] / sizes).max()) * 8 / ROUNDING
+        growth = float(np.fmin((largest / sizes).max() / LARGEST_AMPLITUDE, 1e6))
+        if growth > 1 and pieces:
+            break
+        if growth > 1:
+            width *= growth**-0.5
+        elif excess <= 1:
+            breaks.append(end)
+            pieces.append(series)
+            rests.append(rest[:, 0])
+            width = (end - start) / SHRINKAGE ** (1 if excess > ROOMY else 3)
     if not pieces:
         return None
     series = Sample(*map(np.array, zip(*pieces, strict=True)))
     return TaylorPatch(interval, np.array(breaks), series, np.array(rests))
 
 
-def _expander(
-    form: ClosedForm, count: int, length: int
-) -> Callable[[Interval], tuple[Array, Array] | None]:
-    """From a piece's middle and half its length to the series in u and its bound, if it has one."""
+def _expansion(
+    form: ClosedForm, middle: arb, half: arb, count: int, length: int
+) -> tuple[Array, Array] | None:
+    """The series in u at the times `middle + half * u`, and a bound on its rest, if any."""
     if isinstance(form, ExponentialSum):
-        return lambda piece: on_interval(form, piece).taylor(length)
-
-    def expand(piece: Interval) -> tuple[Array, Array] | None:
-        middle, half = from_fraction(piece.origin), from_fraction(piece.span)
-        whole = taylor(form, acb((middle - half).union(middle + half)), length + 1, count)
-        if not all(row[-1].is_finite() for row in whole):
-            return None
-        series = np.array(taylor(form, acb(middle), length, count), dtype=object)
-        scales = np.cumprod([1, *[half] * length])
-        return series * scales[:-1], magnitude(np.array(whole, dtype=object)[:, -1:] * scales[-1])
-
-    return expand
+        return on_interval(form, middle, half).taylor(length)
+    # Cauchy's estimate, from how far y moves on a square of complex times round the piece.
+    side = arb(0, CAUCHY_RADIUS * half.abs_upper())
+    moves = [value.rad() for (value,) in taylor(form, acb(middle + side, side), 1, count)]
+    if not all(move.is_finite() for move in moves):
+        return None
+    series = np.array(taylor(form, acb(middle), length, count), dtype=object)
+    # Over the terms left out, the sums for the first three derivatives grow by less than this.
+    factor = 2 * (1 - 1 / CAUCHY_RADIUS) ** -4 * arb(CAUCHY_RADIUS) ** -length
+    return series * np.cumprod([1, *[half] * (length - 1)]), objects(moves)[:, None] * factor

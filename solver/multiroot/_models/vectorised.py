@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from multiroot._arithmetic.arrays import ROUNDING, UNDERFLOW, Array, Floats, objects
+from multiroot._arithmetic.arrays import ROUNDING, UNDERFLOW, Array, Floats, objects, powers
 from multiroot._arithmetic.balls import to_float
 from multiroot._arithmetic.times import HALF_BITS, Instants, Interval, leading_bits, leading_half
 from multiroot._models.basis import Basis
@@ -15,18 +15,19 @@ class ExponentialPatch:
     """y = A phi(s), with the functions phi of `basis`, and its `amplitudes` A in doubles.
 
     Differentiation maps the basis to itself, so each Taylor coefficient is a matrix times the same
-    phi. Build it at the precision of the basis.
+    phi. Build it at the precision of the basis. Its powers are those of s - `middle`.
     """
 
     breaks = WHOLE
 
-    def __init__(self, basis: Basis, amplitudes: Sample, interval: Interval) -> None:
+    def __init__(self, basis: Basis, amplitudes: Sample, interval: Interval, middle: float) -> None:
+        self._middle = middle
         self.interval = interval
         self._span = to_float(interval.span)
         rates = objects(basis.rates)
         self._rates = rates.astype(complex)
-        self._powers = np.array(basis.powers, dtype=float)
-        self._has_powers = any(basis.powers)
+        self._powers = np.array(basis.powers)
+        self._degree = max(basis.powers)
         high = leading_bits(self._rates.view(float)).view(complex)
         low = (rates - high).astype(complex)
         # Exponentials are the dearest part, so equal and conjugate rates share one.
@@ -67,7 +68,8 @@ class ExponentialPatch:
     def remainder(self, starts: Floats, lengths: Floats, count: int) -> Array:
         self._differentiate(count + 1)
         ends, growth = starts + lengths, self._rates.real[:, None]
-        largest = self._with_powers(np.exp(np.maximum(growth * starts, growth * ends)), ends)
+        furthest = np.maximum(ends - self._middle, self._middle - starts)
+        largest = self._with_powers(np.exp(np.maximum(growth * starts, growth * ends)), furthest)
         result: Array = self._majorants[count + 1] @ largest * lengths ** (count + 1)
         return result
 
@@ -86,9 +88,9 @@ class ExponentialPatch:
         values = exponentials.take(self._sources, 0)
         if self._mirrored is not None:
             np.negative(values.imag, out=values.imag, where=self._mirrored)
-        return self._with_powers(values, high + low)
+        return self._with_powers(values, (high - self._middle) + low)
 
     def _with_powers(self, exponentials: Array, offsets: Floats) -> Array:
-        if self._has_powers:
-            exponentials *= offsets ** self._powers[:, None]
+        if self._degree:
+            exponentials *= powers(offsets, self._degree + 1)[self._powers]
         return exponentials

@@ -8,6 +8,7 @@ is fitted when enough rows are asked of it. The other rows are solved one by one
 from __future__ import annotations
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,25 +30,38 @@ from multiroot._base.errors import AccuracyError
 from multiroot._rows.output import Rows
 from multiroot._rows.precision import RowSolver
 from multiroot._rows.trial import POSITION_TOLERANCE, VELOCITY_TOLERANCE
+from multiroot._tracking.tuning import FEW_BODIES
 from multiroot._tracking.window import Window
 
-SAMPLES = 16
+
+class Scheme(NamedTuple):
+    """How a window is interpolated.
+
+    Attributes:
+        samples: The Chebyshev points of a piece.
+        load: That of a piece at first. A load of 1 changes no distance by more than a third, so a
+            piece cannot hide a pass that is much narrower than the spacing of its samples.
+        rows_per_load: With fewer rows than this, it is quicker to solve them all.
+    """
+
+    samples: int
+    load: float
+    rows_per_load: float
+
+
+# Long pieces need half the samples in all, but make each row twice the work. They serve where a
+# sample takes long: in balls, or with more than FEW_BODIES.
+SHORT_PIECES = Scheme(16, 2.6, 16)
+LONG_PIECES = Scheme(32, 6.0, 8)
 
 # The errors of the samples are magnified by at most the Lebesgue constant.
-LEBESGUE = 2.75
-
-# At first a piece spans this load, times the square root of the number of bodies. A load of 1 takes
-# them at most a fifth of the way to a collision, so a piece cannot hide a narrow pass.
-PIECE_LOAD = 2.0
+LEBESGUE = 3.2
 
 # A piece is split until its last two Chebyshev coefficients are this small, relative to the body's
 # size, or down among the errors of the samples.
 LAST_TERMS = 3e-14
 
-# Interpolating at Chebyshev points leaves 4^(1 - SAMPLES) of Taylor's remainder, or twice that.
-CHEBYSHEV_GAIN = 2 * 4.0 ** (1 - SAMPLES)
-
-# A polynomial's slope is at most 2 SAMPLES^2 times its size. So an error of LAST_TERMS times so
+# A polynomial's slope is at most 2 samples^2 times its size. So an error of LAST_TERMS times so
 # many times a piece's travel stays within the tolerance for velocities.
 TRAVEL_FACTOR = 0.5
 
@@ -55,10 +69,9 @@ TRAVEL_FACTOR = 0.5
 MOST_PARTS = 8
 SHORTEST_PIECE = 2.0**-24
 
-# A piece is fitted for so many rows. To fit any at all takes a few rounds of NumPy's overhead, as
-# much as to solve LEAST_WORK / (N^2 + 10) rows in doubles.
-LEAST_ROWS = 24
-LEAST_WORK = 50_000
+# To fit any pieces takes a few rounds of NumPy's overhead: as long as to solve this many rows in
+# doubles, divided by N^2 + 10.
+LEAST_WORK = 150_000
 
 # So many rows are evaluated at once, which fits the processor's cache.
 BLOCK = 4096
@@ -72,17 +85,19 @@ class DenseOutput:
     def __init__(self, solver: RowSolver, window: Window, eager: bool) -> None:
         self.window = window
         self._solver = solver
-        self._least_rows = 1 if eager else LEAST_ROWS
+        long = window.frame.bits > DOUBLE or len(window.radius) > FEW_BODIES
+        self._scheme = LONG_PIECES if long else SHORT_PIECES
+        self._least_rows = 1 if eager else self._scheme.samples * 5 // 4
         self._edges = np.empty(0)
         self._states = np.empty(0, dtype=int)
         self._pieces: dict[float, tuple[list[Array], float]] = {}
 
     def rows(self, times: Times) -> Rows:
         """The rows at `times`, which lie in the window and lead away from its start."""
-        if not self._is_worthwhile(len(times)):
+        if not self._is_worthwhile(times):
             return self._solver.solve(self.window, times)
         if not len(self._edges):
-            self._edges = _partition(self.window)
+            self._edges = _partition(self.window, self._scheme.load)
             self._states = np.full(len(self._edges) - 1, _NEW)
         high, low, _ = times.within(self.window.interval)
         offsets = high + low
@@ -104,13 +119,20 @@ class DenseOutput:
             rows.put(rest, self._solver.solve(self.window, times[rest]))
         return rows
 
-    def _is_worthwhile(self, count: int) -> bool:
-        goal, window = self._solver.goal, self.window
-        if goal.digits or goal.coefficients or goal.proves:
+    def _is_worthwhile(self, times: Times) -> bool:
+        goal, window, count = self._solver.goal, self.window, len(times)
+        if goal.digits or goal.coefficients or goal.proves or count < self._least_rows:
             return False
-        in_balls = window.frame.bits > DOUBLE or goal.derivatives > 1
-        work = count * (len(window.radius) ** 2 + 10)
-        return self._least_rows == 1 or (count >= LEAST_ROWS and (in_balls or work > LEAST_WORK))
+        if self._least_rows == 1 or window.frame.bits > DOUBLE or goal.derivatives > 1:
+            return True
+        if count * (len(window.radius) ** 2 + 10) < LEAST_WORK:
+            return False
+        origin, span = window.interval
+        ends = [float((times.exact(k) - origin) / span) for k in (0, -1)]
+        first, last = window.nodes.offsets.searchsorted(ends)
+        return bool(
+            count > self._scheme.rows_per_load * window.load[max(first - 1, 0) : last].sum()
+        )
 
     def _evaluate(self, piece: int, high: Floats, low: Floats, which: range, rows: Rows) -> None:
         start, end = self._edges[piece : piece + 2].tolist()
@@ -118,7 +140,9 @@ class DenseOutput:
         rows.log10_error[which.start : which.stop] = log10_error
         for first in which[::BLOCK]:
             block = slice(first, min(first + BLOCK, which.stop))
-            u = powers(((high[block] - start) + low[block]) * (2 / (end - start)) - 1, SAMPLES).T
+            u = powers(
+                ((high[block] - start) + low[block]) * (2 / (end - start)) - 1, self._scheme.samples
+            ).T
             for column, polynomial in zip(rows.columns, polynomials, strict=True):
                 np.matmul(u, polynomial, out=column[block].view(float))
 
@@ -135,7 +159,7 @@ class DenseOutput:
         self._states[pieces] = np.where(excess <= 1, _FITTED, np.where(splits, _NEW, _GIVEN_UP))
         if splits.any():
             parts = np.ones(len(self._states), dtype=int)
-            wanted = np.ceil(1.15 * excess[splits] ** (1 / (SAMPLES - 2)))
+            wanted = np.ceil(1.15 * excess[splits] ** (1 / (self._scheme.samples - 2)))
             parts[pieces[splits]] = np.minimum(wanted, MOST_PARTS)
             marks = np.concatenate([[0], parts.cumsum()])
             self._edges = np.interp(np.arange(marks[-1] + 1), marks, self._edges)
@@ -148,16 +172,19 @@ class DenseOutput:
         """
         window, frame = self.window, self.window.frame
 
+        # Interpolating at Chebyshev points leaves this part of Taylor's remainder.
+        gain = 2 * 4.0 ** (1 - self._scheme.samples)
+
         def excess(starts: Floats, lengths: Floats) -> Floats:
             x = window.locate(window.interval.at(starts))[1]
             effect = frame.route.linearise(x).bound(
-                frame.patch.remainder(starts, lengths, SAMPLES - 1)
+                frame.patch.remainder(starts, lengths, self._scheme.samples - 1)
             )
             sizes = frame.sizes(x)
             if self._solver.goal.derivatives:
                 end = window.locate(window.interval.at(starts + lengths))[1]
                 sizes = np.minimum(sizes, magnitude(end - x).max(axis=0) * TRAVEL_FACTOR)
-            return np.asarray(ratio(effect, sizes).max(axis=0) * (CHEBYSHEV_GAIN / LAST_TERMS))
+            return np.asarray(ratio(effect, sizes).max(axis=0) * (gain / LAST_TERMS))
 
         with working_precision(frame.bits):
             parts = ([excess(starts[own], lengths[own])] for own in frame.batches(len(starts)))
@@ -165,21 +192,28 @@ class DenseOutput:
 
     def _interpolate(self, starts: Floats, lengths: Floats) -> Floats:
         """Each piece's error over its limit. The polynomials of those within it are kept."""
-        points, to_chebyshev, to_powers = _scheme()
+        points, to_chebyshev, to_powers = _matrices(self._scheme.samples)
         times = Offsets.summed(self.window.interval, starts[:, None], lengths[:, None] * points)
         try:
-            solved = self._solver.solve(self.window, times, 1 / (1.2 * LEBESGUE))
+            solved = self._solver.solve(self.window, times)
         except AccuracyError:
             return np.full(len(starts), np.nan)
         assert solved.relative_error is not None
-        samples = [column.reshape(len(starts), SAMPLES, -1) for column in solved.columns]
+        samples = [
+            column.reshape(len(starts), self._scheme.samples, -1) for column in solved.columns
+        ]
         with np.errstate(all="ignore"):
             # Without its first value, a series does not feel the rounding of a far origin.
             series = [to_chebyshev @ (own - own[:, :1]).view(float) for own in samples]
             tails = [np.abs(own[:, -2:].view(complex)).sum(axis=1) for own in series]
-            noise = solved.relative_error.reshape(-1, SAMPLES).max(axis=1, keepdims=True) + ROUNDING
+            noise = (
+                solved.relative_error.reshape(-1, self._scheme.samples).max(axis=1, keepdims=True)
+                + ROUNDING
+            )
             least, largest = _sizes(samples[0])
-            errors = LEBESGUE * noise * largest + tails[0]
+            polynomials = [to_powers @ own for own in series]
+            rounding = ROUNDING * np.abs(polynomials[0].view(complex)).sum(axis=1)
+            errors = LEBESGUE * noise * largest + tails[0] + rounding
             excess = np.maximum(
                 tails[0] / np.maximum(LAST_TERMS * least, noise * largest),
                 errors / (1.6 * POSITION_TOLERANCE * least),
@@ -189,19 +223,19 @@ class DenseOutput:
                 error = tail.max(axis=1) + VELOCITY_TOLERANCE * largest
                 excess = np.maximum(excess, error / (5 * VELOCITY_TOLERANCE * least))
             log10_errors = np.log10(errors.max(axis=1) / _moduli(samples[0])[0].max(axis=1))
-            polynomials = [to_powers @ own for own in series]
         for own, sample in zip(polynomials, samples, strict=True):
             own[:, 0] += sample[:, 0].view(float)
+        excess[LEBESGUE * noise[:, 0] > 1.2 * POSITION_TOLERANCE] = np.nan  # No length would do.
         excess[~(log10_errors < np.log10(1.6 * POSITION_TOLERANCE)) & (excess <= 1)] = 2
         for k in (excess <= 1).nonzero()[0].tolist():
             self._pieces[starts[k]] = [own[k] for own in polynomials], log10_errors[k]
         return np.asarray(excess)
 
 
-def _partition(window: Window) -> Floats:
+def _partition(window: Window, load: float) -> Floats:
     """The edges of the first pieces: nodes of the mesh, among them the breaks of its patch."""
     offsets, breaks = window.nodes.offsets, window.frame.patch.breaks
-    shares = np.floor(window.load.cumsum() / (PIECE_LOAD * len(window.radius) ** 0.5))
+    shares = np.floor(window.load.cumsum() / load)
     ends = offsets[1:][np.diff(shares, prepend=0) > 0]
     return np.unique(np.concatenate([ends, breaks[breaks < offsets[-1]], offsets[-1:]]))
 
@@ -225,14 +259,14 @@ def _sizes(x: Array) -> tuple[Floats, Floats]:
 
 
 @cache
-def _scheme() -> tuple[Floats, Floats, Floats]:
+def _matrices(count: int) -> tuple[Floats, Floats, Floats]:
     """Chebyshev's points from 0 to 1; the matrices from values to his series, and on to powers."""
-    angles, orders = np.linspace(np.pi, 0, SAMPLES), np.arange(SAMPLES)
+    angles, orders = np.linspace(np.pi, 0, count), np.arange(count)
     points = np.round((1 + np.cos(angles)) / 2 * 2**52) / 2**52
-    to_chebyshev = np.cos(orders[:, None] * angles) * (2 / (SAMPLES - 1))
+    to_chebyshev = np.cos(orders[:, None] * angles) * (2 / (count - 1))
     to_chebyshev[:, [0, -1]] /= 2
     to_chebyshev[[0, -1]] /= 2
-    to_powers = np.eye(SAMPLES)
-    for k in range(2, SAMPLES):
+    to_powers = np.eye(count)
+    for k in range(2, count):
         to_powers[:, k] = 2 * np.roll(to_powers[:, k - 1], 1) - to_powers[:, k - 2]
     return points, to_chebyshev, to_powers

@@ -76,20 +76,15 @@ class RowSolver:
         self.goal = Goal(derivatives, coefficients, guarded, engine.route.proves)
         self.widths = self.goal.widths(engine.definition.multiplicities)
 
-    def solve(
-        self, window: Window, times: Times, margin: float = 1, folded: Times | None = None
-    ) -> Rows:
-        """The rows at `times`, which lie in `window` or whole cycles after its times `folded`.
-
-        Their errors are at most `margin` times the tolerance.
-        """
+    def solve(self, window: Window, times: Times, folded: Times | None = None) -> Rows:
+        """The rows at `times`, which lie in `window` or whole cycles after its times `folded`."""
         size = max(1, BATCH_NUMBERS // sum(self.widths))
         batches = (slice(k, k + size) for k in range(0, len(times), size))
         return Rows.merged(
-            [self._batch(window, times[own], margin, folded and folded[own]) for own in batches]
+            [self._batch(window, times[own], folded and folded[own]) for own in batches]
         )
 
-    def _batch(self, window: Window, times: Times, margin: float, folded: Times | None) -> Rows:
+    def _batch(self, window: Window, times: Times, folded: Times | None) -> Rows:
         engine, own, interval = self.engine, window.frame, window.interval
         at = (folded or times).within(interval)
         with working_precision(own.bits):
@@ -111,7 +106,7 @@ class RowSolver:
                     guess, _ = previous.to_balls(guess, np.zeros(1))
                 trial = try_rows(frame, self.goal, at, guess, decisive)
                 found = (trial.x, trial.error) if frame is own else own.from_balls(*trial[:2])
-                excess = np.where(discs.hold(*found), trial.excess / margin, np.nan)
+                excess = np.where(discs.hold(*found), trial.excess, np.nan)
                 kept = excess <= 1
                 if kept.all():
                     parts.append(self._finished(times, frame, trial, slice(None)))

@@ -86,9 +86,9 @@ class Frame:
     @classmethod
     @np.errstate(all="ignore")
     def local(
-        cls, route: Route, curve: Driver, interval: Interval, x: Array, bits: int
+        cls, route: Route, curve: Driver, interval: Interval, x: Array, offset: float, bits: int
     ) -> Frame | None:
-        """A local frame about the balls `x`, built at a precision of `bits`."""
+        """A local frame about the balls `x`, which the bodies are near at `offset`."""
         with working_bits(bits):
             scale = _exponent(x)
             positions = cast(rescaled(x, -scale), DOUBLE)
@@ -108,7 +108,7 @@ class Frame:
         if len(x) > 1:
             gaps = secular.gaps(np.zeros_like(positions))
             sizes = np.clip(sizes, gaps, gaps / CENTRE_ROUNDING)
-        coordinates = SecularCoordinates(route.system, x, scale + shift, sizes[:, 0])
+        coordinates = SecularCoordinates(route.system, x, scale + shift, sizes[:, 0], offset)
         patch = curve.in_doubles(interval, coordinates, bits)
         return (
             None

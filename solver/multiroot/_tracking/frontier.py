@@ -20,6 +20,8 @@ class Frontier:
         plain: Whether to try a plain frame in doubles first.
         trusted: Whether the last one did so well that it need not be tested first.
         wary: Whether to look for a singularity before going on.
+        lead: Where the next local frame should have its centres, if not at `x`, and how
+            long the bodies will take to get there.
         sizes: The least moduli that the bodies count as having, on the way into a collapse.
         moving_step: The length of a first step with moving discs, if those promise to be quicker.
     """
@@ -33,6 +35,7 @@ class Frontier:
     plain: bool = True
     trusted: bool = True
     wary: bool = False
+    lead: tuple[Array, Fraction] | None = None
     sizes: Array | None = None
     moving_step: Fraction | None = None
 

@@ -33,6 +33,7 @@ from multiroot._arithmetic.polynomials import (
     differences,
     expand,
     nearness,
+    padded,
     partial_values,
     separations,
 )
@@ -60,12 +61,22 @@ class System:
         """Whether the driven coefficients are the first N."""
         return self.driven[-1] == len(self.driven)
 
-    def coefficients(self, x: Array, body: int = 0, divisions: int = 0) -> Array:
-        """The driven coefficients of P / (z - x[body])^divisions."""
-        exponents = [mu - divisions * (n == body) for n, mu in enumerate(self.multiplicities)]
-        series = expand(x, exponents, self.driven[-1] + 1 - divisions)
-        shifted = np.concatenate([filled((divisions, *x.shape[1:]), 0, x), series])
-        return shifted[list(self.driven)]
+    def coefficients(self, x: Array) -> Array:
+        """The driven coefficients of P."""
+        return expand(x, self.multiplicities, self.driven[-1] + 1)[list(self.driven)]
+
+    def fractions(self, x: Array, poles: list[tuple[int, int]]) -> Array:
+        """The driven coefficients of P / (z - x_n)^j, with a column for each (n, j) of `poles`."""
+        bodies, orders = np.array(poles).T
+        exponents = np.array(self.multiplicities)[:, None] - orders * (
+            np.arange(len(x))[:, None] == bodies
+        )
+        series = expand(
+            x[:, None].repeat(len(poles), axis=1), exponents[..., None], self.driven[-1]
+        )
+        # Dividing by z^j moves each coefficient j places on, past the last, which stands for zero.
+        places = np.maximum(np.array(self.driven)[:, None] - orders, -1)
+        return padded(series, len(series) + 1)[places, np.arange(len(poles))]
 
     def divisor(self, x: Array, length: int) -> Array:
         """The series that divides a polynomial by prod (z - x_n)^(mu_n - 1)."""
@@ -204,27 +215,24 @@ class Scattered(_Explicit):
     def __init__(self, system: System, x: Array) -> None:
         super().__init__(system, differences(x))
         self._x = x
+        self._simple = [(n, 1) for n in range(len(x))]
         # The radii of an inverse grow with the condition number, and again in a product with y.
         with working_bits(2 * ctx.prec):
-            self.inverse = inverses(self._matrix(x))
-
-    def _matrix(self, x: Array) -> Array:
-        return np.stack([self.system.coefficients(x, n, 1) for n in range(len(x))], axis=1)
+            self.inverse = inverses(system.fractions(x, self._simple))
 
     def majorant(self, sizes: Array) -> Array:
-        return self.bound(apply(self._matrix(-np.abs(self._x)), self.bound(sizes)))
+        matrix = self.system.fractions(-np.abs(self._x), self._simple)
+        return self.bound(apply(matrix, self.bound(sizes)))
 
     @cached_property
-    def _weights(self) -> list[list[Array]]:
-        """|G[2]|, |G[3]|, ... for each multiple body, as far as any driven coefficient sees."""
-        system = self.system
-        return [
-            [
-                magnitude(apply(self.inverse, system.coefficients(self._x, n, j)))
-                for j in range(2, min(system.multiplicities[n], system.driven[-1]) + 1)
-            ]
-            for n in system.multiple
-        ]
+    def _weights(self) -> list[Array]:
+        """For each multiple body, |G[2]|, |G[3]|, ... as far as any driven coefficient sees."""
+        system, weights = self.system, []
+        for n in system.multiple:
+            orders = range(2, min(system.multiplicities[n], system.driven[-1]) + 1)
+            columns = system.fractions(self._x, [(n, j) for j in orders]).swapaxes(0, 1)
+            weights.append(magnitude((self.inverse * columns[:, None]).sum(axis=2)))
+        return weights
 
     def _second_weights(self) -> Array:
         return np.stack([weights[0] for weights in self._weights], axis=1)

@@ -15,10 +15,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
+from operator import mul
 from typing import Any
 
 import numpy as np
-from flint import acb_poly, arb, arb_poly
+from flint import acb_mat, acb_poly, arb, arb_poly
 
 from multiroot._arithmetic.arrays import (
     ROUNDING,
@@ -55,15 +57,23 @@ class SecularCoordinates:
     centres: Array
     scale: int
     sizes: Floats
+    offset: float
 
     def image(self, columns: Array) -> Array:
         """v_l = R(c_l) / Q_l, where R is the quotient of P by prod (z - c_n)^(mu_n - 1)."""
         series = acb_poly(self._divisor(self.centres))
         polynomials = (acb_poly([int(k == 0), *own]) for k, own in enumerate(columns.T.tolist()))
-        quotients = (acb_poly(self._reversed(own * series)) for own in polynomials)
-        points = self.centres[:, 0].tolist()
-        values = [quotient.evaluate(points, algorithm="iter") for quotient in quotients]
-        return np.asarray(np.array(values, dtype=object).T / self._divisors())
+        quotients = acb_mat([self._reversed(own * series) for own in polynomials])
+        # Row l holds the powers of c_l, over Q_l.
+        length, pairs = (
+            len(self.centres) + 1,
+            zip(self.centres.flat, self._divisors().flat, strict=True),
+        )
+        vandermonde = acb_mat(
+            [list(accumulate([c] * (length - 1), mul, initial=1 / q)) for c, q in pairs]
+        )
+        image = vandermonde * quotients.transpose()
+        return objects(image.entries()).reshape(columns.shape)
 
     def bound(self, column: Array) -> Array:
         sizes = magnitude(self.centres)
@@ -98,7 +108,7 @@ class SecularRoute(Route):
         return np.asarray(self.from_centres(x) - x)
 
     def from_centres(self, d: Array) -> Array:
-        """x_l - c_k at [l, k]. In memory l runs fastest, so that a few times make long loops too."""
+        """x_l - c_k at [l, k]. In memory l runs fastest, so even few times make long loops."""
         result: Array = self._transposed + np.ascontiguousarray(d.T)
         return result.transpose(2, 0, 1)
 

@@ -14,7 +14,6 @@ from multiroot._arithmetic.arrays import DOUBLE, Array, Floats, centre, magnitud
 from multiroot._arithmetic.polynomials import monic
 from multiroot._tracking import tuning
 from multiroot._tracking.frames import Frame
-from multiroot._tracking.iteration import Plan
 from multiroot._tracking.routes import PaperRoute
 
 _CUBE_ROOTS_OF_UNITY = np.exp(2j * np.pi / 3 * np.arange(3))[:, None]
@@ -28,13 +27,15 @@ def seeds(
     About `count` steps should cross the frame's interval, and no more than `most` are taken. With
     few bodies they may be found `in_bulk`, from all the roots at each time, which can go astray.
     """
-    route, end = frame.route, frame.patch.breaks[-1]
-    count = math.ceil(count * end)
-    few = in_bulk and frame.bits == DOUBLE and len(start) <= tuning.LARGEST_COMPANION
+    route, breaks = frame.route, frame.patch.breaks
+    count = max(math.ceil(count * breaks[-1]), len(breaks) - 1)
+    few = in_bulk and frame.bits == DOUBLE and len(start) <= tuning.LARGEST_PLAIN
     if not (few and isinstance(route, PaperRoute) and count > tuning.SHORT_MESH):
-        yield from _march(frame, start, end / count, most)
+        yield from _march(frame, start, breaks[-1] / count, most)
         return
-    offsets = np.arange(count + 1) / count * end
+    pieces = len(breaks) - 1
+    parts = max(math.ceil(count / pieces), tuning.SHORT_MESH)
+    offsets = np.interp(np.arange(pieces * parts + 1) / parts, np.arange(pieces + 1), breaks)
     y = frame.patch.sample(frame.interval.at(offsets))
     if not route.system.multiple:
         yield offsets, _follow(_all_roots(monic(y.value)), start)
@@ -56,9 +57,10 @@ def _march(frame: Frame, start: Array, step: float, most: int) -> Iterator[tuple
         offset = offsets[-1] + step if offsets[-1] + 1.2 * step < end else end
         guess = _extrapolated(offsets[-3:], found[-3:], offset)
         y = frame.patch.sample(frame.interval.at(np.array([offset])))
-        x, error = route.bodies(y, guess, Plan(blind=1, most=1))
+        change = route.correction(guess, y).change
+        x = centre(guess - change)
         room = route.gaps(found[-1]) if len(x) > 1 else magnitude(x) + magnitude(found[-1])
-        miss = float(ratio(magnitude(x - guess) * route.system.weights + error, room).max())
+        miss = float(ratio(magnitude(change) * route.system.weights, room).max())
         if route.system.leading and len(x) == 1:
             miss = 0  # Then the bodies depend linearly on y.
         order = min(len(offsets), 3)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -20,13 +21,14 @@ from multiroot._arithmetic.arrays import (
 )
 from multiroot._arithmetic.balls import to_float, whole_words
 from multiroot._arithmetic.times import Interval
-from multiroot._models.curve import Driver
+from multiroot._models.curve import LEAST_BITS, Driver
 from multiroot._models.patches import CancellationError
 from multiroot._tracking import tuning
 from multiroot._tracking.effort import Effort
 from multiroot._tracking.frames import Frame
 from multiroot._tracking.frontier import Frontier
 from multiroot._tracking.inclusion import Nodes, error_load
+from multiroot._tracking.iteration import Plan
 from multiroot._tracking.routes import Route
 from multiroot._tracking.seeds import seeds
 
@@ -74,9 +76,8 @@ class Surveyor:
                     frame, start, seeds(frame, start[0], count, limit, in_bulk), least
                 )
 
-        # With few bodies, to test a plain frame costs as much as to try it.
-        if frontier.trusted and not frontier.wary and len(frontier.x) <= 3:
-            frame = next(self._frames(frontier, interval), None)
+        if frontier.trusted and not frontier.wary and len(frontier.x) <= tuning.FEW_BODIES:
+            frame, _ = next(self._frames(frontier, interval), (None, True))
             if frame and frame.is_plain and (found := attempt(frame, 0)):
                 return found
         return attempt(self._choose(frontier, interval), tuning.LEAST_NODES)
@@ -84,8 +85,11 @@ class Surveyor:
     def _choose(self, frontier: Frontier, interval: Interval) -> Frame:
         spacing = self.row_spacing
         for_rows = spacing is not None and tuning.SHORT_MESH * frontier.stride > spacing
+        tolerance = self._tolerance(frontier.stride) / tuning.START_MARGIN
         usable = None
-        for frame in self._frames(frontier, interval):
+        for frame, is_last in self._frames(frontier, interval):
+            if is_last and frame.centres is not None and not frontier.wary and self.drift is None:
+                return frame  # About its own centres, it fails only at the ends of the doubles.
             with working_precision(frame.bits):
                 node = first_node(frame, frontier)
                 if node is None or not error_load(frame.route, node)[0] < tuning.CLEAR_ERRORS:
@@ -95,9 +99,10 @@ class Surveyor:
                     error_load(frame.route, node, drift)[0] < tuning.CLEAR_DRIFT
                 ):
                     raise DriftError
-                tolerance = tuning.FRAME_ERROR / tuning.PLAIN_MARGIN
-                if not (for_rows and frame.is_plain and self.route.system.leading):
-                    return usable if usable and frame.bits > DOUBLE else frame
+                if frame.bits > DOUBLE:
+                    return usable or frame
+                if is_last or not for_rows:
+                    return frame
                 if frame.excess(node.x, node.error, tolerance)[0] <= 1:
                     return frame
                 usable = frame
@@ -105,29 +110,42 @@ class Surveyor:
             raise self.limits.too_fine(frontier.time)
         return usable
 
-    def _frames(self, frontier: Frontier, interval: Interval) -> Iterator[Frame]:
-        """Frames in the order of their cost. Their balls may be a little coarser than the last."""
+    def _frames(self, frontier: Frontier, interval: Interval) -> Iterator[tuple[Frame, bool]]:
+        """Frames in the order of their cost, and whether doubles can do no better than each."""
         route, curve, limit = self.route, self.curve, self.limits.bits
+        # The balls may be a little coarser than the last frame's.
         ladder = [min(max(BALLS, whole_words(frontier.bits * 3 // 4 - 16)), limit)]
         while ladder[-1] < limit:
             ladder.append(min(whole_words(1.5 * ladder[-1]), limit))
-        local = route.system.leading and limit >= BALLS
-        if not route.proves:
-            if (frontier.plain or not local) and (
-                frame := Frame.plain(route, curve, interval, frontier.x)
-            ):
-                yield frame
-            for bits in ladder if local else []:
-                try:
-                    frame = Frame.local(route, curve, interval, frontier.x, bits)
-                except CancellationError:
-                    continue
-                if frame:
-                    yield frame
-                break
-        yield from (
-            Frame.in_balls(route, curve, interval, bits) for bits in ladder if bits > DOUBLE
-        )
+        local = route.system.leading and limit >= BALLS and not route.proves
+        plain = frontier.plain and len(frontier.x) <= tuning.LARGEST_PLAIN
+        plain = (plain or not local) and not route.proves
+        if plain and (frame := Frame.plain(route, curve, interval, frontier.x)):
+            yield frame, not local
+        for lead in (frontier.lead, (frontier.x, Fraction(0))) if local else ():
+            if lead and (frame := self._local(interval, *lead, ladder)):
+                yield frame, not lead[1]
+        if not (plain or route.proves) and (
+            frame := Frame.plain(route, curve, interval, frontier.x)
+        ):
+            yield frame, True
+        for bits in ladder:
+            if bits > DOUBLE:
+                yield Frame.in_balls(route, curve, interval, bits), True
+
+    def _local(
+        self, interval: Interval, centres: Array, delay: Fraction, ladder: list[int]
+    ) -> Frame | None:
+        offset = round(256 * min(delay / abs(interval.span), Fraction(1))) / 256
+        for bits in ladder[ladder[0] < LEAST_BITS < self.limits.bits :]:
+            with suppress(CancellationError):
+                return Frame.local(self.route, self.curve, interval, centres, offset, bits)
+        return None
+
+    def _tolerance(self, stride: Fraction) -> float:
+        """The relative error that a frame may have, where its coarse steps are so long."""
+        dense = self.row_spacing and stride > tuning.MOST_SOLVED_ROWS * self.row_spacing
+        return tuning.DENSE_FRAME_ERROR if dense else tuning.FRAME_ERROR
 
     def _solved(
         self,
@@ -138,8 +156,10 @@ class Surveyor:
     ) -> Survey | None:
         """The survey from `guesses`. Its errors do not cut it to fewer than `least` nodes."""
         blocks: list[Nodes] = []
+        # Guesses in bulk are roots already; those of a march have about two digits.
+        plan = Plan(blind=0 if frame.is_plain else 2)
         for offsets, guess in guesses:
-            nodes = Nodes(offsets, *frame.solve(frame.interval.at(offsets), guess))
+            nodes = Nodes(offsets, *frame.solve(frame.interval.at(offsets), guess, plan))
             if not blocks and not _starts_at(nodes, *start):
                 return None
             cut = self._cut(frame, nodes, blocks[-1].offsets[-1] if blocks else 0)
@@ -155,7 +175,10 @@ class Surveyor:
         """The node before which to end, if a new frame costs less than rows in balls would."""
         if self.row_spacing is None or frame.bits > DOUBLE or not self.route.system.leading:
             return None
-        inaccurate = ~(frame.excess(nodes.x, nodes.error, tuning.FRAME_ERROR) <= 1)
+        stride = Fraction((nodes.offsets[-1] - before) / len(nodes.offsets)) * abs(
+            frame.interval.span
+        )
+        inaccurate = ~(frame.excess(nodes.x, nodes.error, self._tolerance(stride)) <= 1)
         if not inaccurate.any():
             return None
         density = min(to_float(abs(frame.interval.span) / self.row_spacing), 1e30)

@@ -144,17 +144,35 @@ class Tracker:
         if obstacle is not None:
             stride = min(stride, span * Fraction(obstacle) / 2)
             count = max(tuning.SHORT_MESH, count // 2)
+        # A local frame may have become needless. With a few bodies it is cheap to find out.
+        hopeless = spent and (frame.is_plain or len(window.radius) > tuning.FEW_BODIES)
         return Frontier(
             window.end,
             *frame.to_balls(window.nodes.x[:, -1:], window.nodes.error[:, -1:]),
             shortened(stride),
             min(count, self.budget // 6),
             frame.ball_bits,
-            plain=not spent if frame.is_plain else frame.ball_bits <= BALLS,
+            plain=not hopeless and frame.precision <= BALLS and not frame.fine,
             trusted=frame.is_plain and not spent,
             wary=obstacle is not None or frame.bits > DOUBLE,
+            lead=_lead(window) if spent and obstacle is None else None,
             sizes=before.sizes,
         )
+
+
+def _lead(window: Window) -> tuple[Array, Fraction] | None:
+    """Centres ahead of the bodies, which serve twice as long, if their way is fairly straight."""
+    before, last = window.nodes.x[:, -2:-1], window.nodes.x[:, -1:]
+    if window.frame.centres is None:
+        return None
+    way, step = np.linalg.norm(last), np.linalg.norm(last - before)
+    if not np.vdot(last, last - before).real > tuning.STRAIGHTNESS * way * step:
+        return None
+    steps = float(tuning.LEAD * way / step)
+    centres, _ = window.frame.to_balls(last + (last - before) * steps, np.zeros(1))
+    return centres, abs(window.interval.span) * Fraction(
+        steps * np.diff(window.nodes.offsets[-2:])[0]
+    )
 
 
 def _ahead(time: Fraction, stop: Fraction, length: Fraction) -> Interval:

@@ -34,12 +34,24 @@ MOVING_REACH = 128
 CLEAR_ERRORS = 1 / 64
 CLEAR_DRIFT = 1 / 4
 
-# If rows are to come from it, a frame ends where its relative errors pass this. Interpolation
-# between such rows still keeps the promise.
-FRAME_ERROR = 1.4e-13
+# If rows are to come from it, a frame ends where its relative errors pass the first of these. If a
+# coarse step holds more than MOST_SOLVED_ROWS, they are interpolated, which takes the second.
+FRAME_ERROR = 4e-13
+DENSE_FRAME_ERROR = 1.4e-13
 
-# A plain frame must start this many times better than that, since it gets no cheaper by ending.
-PLAIN_MARGIN = 3
+# A frame that is not centred on the bodies must start this many times better than that.
+START_MARGIN = 2
+
+# With more bodies than this, a plain frame is slower than a local one, and seldom good enough.
+LARGEST_PLAIN = 8
+
+# With no more than so many, to test a plain frame costs as much as to try it.
+FEW_BODIES = 3
+
+# When a local frame is spent, the next has its centres this part of the same way ahead, if the
+# cosine between that way and the last step is at least STRAIGHTNESS.
+LEAD = 0.9
+STRAIGHTNESS = 0.7
 
 # A frame that was chosen with care gets at least so many nodes, whatever their errors.
 LEAST_NODES = 3
@@ -48,21 +60,18 @@ LEAST_NODES = 3
 # the rows that are solved in one coarse step to about MOST_SOLVED_ROWS.
 WINDOW_COST = 40
 BALL_ROW_COST = 10
-MOST_SOLVED_ROWS = 12
+MOST_SOLVED_ROWS = 24
 
 # First guesses
 
 # A mesh this short is marched through, node by node.
 SHORT_MESH = 8
 
-# Above this degree, eigenvalues cost more than marching.
-LARGEST_COMPANION = 8
-
 # Marching aims to miss by this part of the distance to a neighbour, and accepts three times that.
 PREDICTOR_MISS = 0.1
 
 # Its nodes are handed over in blocks that double, so that little is lost when a frame ends.
-FIRST_BLOCK = 6
+FIRST_BLOCK = 12
 LARGEST_BLOCK = 48
 
 # Refining a mesh

@@ -10,7 +10,6 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
 from flint import acb, acb_mat, arb
 
 from multiroot._arithmetic.arrays import Array, centre, objects
@@ -79,7 +78,7 @@ def _factors(before: Array, after: Array) -> Array:
 def _corrected(engine: Engine, x: Array, y: Array) -> Array | None:
     system = engine.route.system
     for _ in range(NEWTON_STEPS):
-        slopes = np.hstack([system.coefficients(x, n, 1) for n in range(len(x))]) * system.weights.T
+        slopes = system.fractions(x, [(n, 1) for n in range(len(x))])[..., 0] * system.weights.T
         try:
             inverse = approximate_inverse(acb_mat(slopes.tolist()))
         except ZeroDivisionError:

@@ -30,7 +30,7 @@ from multiroot._tracking import tuning
 from multiroot._tracking.frames import Frame
 from multiroot._tracking.generations.course import SAME_OFFSET, Course, Leg
 from multiroot._tracking.generations.series import Steps, root_terms
-from multiroot._tracking.iteration import FROM_CHORD
+from multiroot._tracking.iteration import Plan
 from multiroot._tracking.velocities import velocities
 from multiroot._tracking.window import Discs, Window
 
@@ -253,7 +253,7 @@ def _holds(leg: Leg, time: Fraction) -> bool:
 def _solved(window: Window, at: Instants) -> tuple[Array, Array]:
     """The bodies in the frame of a window in doubles. Outside their discs, errors are infinite."""
     discs, guess = window.locate(at)
-    x, error = window.frame.solve(at, guess, FROM_CHORD)
+    x, error = window.frame.solve(at, guess, Plan(window.frame.route.blind))
     return x, np.where(discs.hold(x, error), error, np.inf)
 
 
@@ -263,5 +263,5 @@ def _located(window: Window, times: Listed) -> tuple[Discs, Array]:
     with working_precision(frame.bits):
         discs, guess = window.locate(at)
         if frame.bits == DOUBLE:
-            guess = frame.solve(at, guess, FROM_CHORD)[0]
+            guess = frame.solve(at, guess, Plan(frame.route.blind))[0]
     return discs, frame.to_balls(guess, np.zeros(1))[0]
