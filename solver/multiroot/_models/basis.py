@@ -57,7 +57,8 @@ def on_interval(form: ExponentialSum, origin: arb, span: arb) -> Basis:
             while len(block) <= power:
                 block.append([_ZERO] * len(form.terms))
             block[power][j] += amplitude
-    own_rates, powers, columns = [], [], []
+    own_rates, columns = [], []
+    powers: list[int] = []
     for index, block in blocks.items():
         if block[1:]:
             block = (_substitution(start, span, len(block)) * acb_mat(block)).tolist()

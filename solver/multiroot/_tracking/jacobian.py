@@ -76,7 +76,7 @@ class System:
         )
         # Dividing by z^j moves each coefficient j places on, past the last, which stands for zero.
         places = np.maximum(np.array(self.driven)[:, None] - orders, -1)
-        return padded(series, len(series) + 1)[places, np.arange(len(poles))]
+        return np.asarray(padded(series, len(series) + 1)[places, np.arange(len(poles))])
 
     def divisor(self, x: Array, length: int) -> Array:
         """The series that divides a polynomial by prod (z - x_n)^(mu_n - 1)."""

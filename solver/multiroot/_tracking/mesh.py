@@ -52,12 +52,12 @@ class Mesher:
                 horizon, obstacle = ends.offsets[last], 1.0  # Shorter steps would not help.
                 stuck[last + 1 :], load[last + 1 :] = False, 0
                 load[last] = np.inf if lengths[last] > self.resolution else load[last]
+            heavy = np.count_nonzero(load > tuning.TRAVELLING_LOADS[bool(done)])
             if (
-                not done
+                2 * heavy > max(len(load), tuning.MOST_PIECES * bool(done))
                 and self.frame.route.system.leading
-                and (load > tuning.TRAVELLING_LOAD).mean() > 0.5
             ):
-                budget = len(nodes.offsets) + tuning.LEAST_BUDGET
+                budget = min(budget, len(nodes.offsets) + tuning.LEAST_BUDGET)
             passed = load < 1
             done.append((left[passed], right[passed], radius.compress(passed, 1), load[passed]))
             if passed.all() and not stuck.any():

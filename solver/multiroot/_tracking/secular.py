@@ -15,7 +15,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from operator import mul
 from typing import Any
 
@@ -156,24 +156,20 @@ class _Shift:
         matrix[body, body] = near.sum()
         matrix *= self._unit
         terms = min(count, MOST_TERMS)
-        # The last column of each power is what it makes of the constant.
-        powers, sizes = [np.eye(count, count + 1, dtype=complex)], np.abs(matrix)
-        for _ in range(terms):
-            powers.append(matrix @ powers[-1])
-            powers[1][body, count] = self._unit
-        majorants = sizes @ np.abs(powers[:-1])
-        majorants[0, body, count] = self._unit
+        powers, majorants = (
+            _powers(own, body, self._unit, terms) for own in (matrix, np.abs(matrix))
+        )
         if terms < count:
-            majorants[-1] *= 1 + TAIL_FACTOR / ROUNDING
+            majorants[-1] += np.abs(powers[-1]) * (TAIL_FACTOR / ROUNDING)
         self._operators = {
             own.dtype: (own[:, :, :-1].reshape(-1, count), own[:, :, -1].T.copy())
-            for own in (np.array(powers[1:]), majorants)
+            for own in (powers, majorants)
         }
         orders = np.arange(1.0, terms + 1)[:, None]
         self._factors = (multiplicity - 2 + orders) / (orders * self._unit)
         # How much each power can magnify, with each body's distance to the nearest as its unit.
         gaps = np.abs(apart + np.diag([np.inf] * count)).min(axis=1) if count > 1 else np.ones(1)
-        self._gains = (np.abs(powers[1:]) @ np.append(gaps, 1) / gaps).max(axis=1)
+        self._gains = (np.abs(powers) @ np.append(gaps, 1) / gaps).max(axis=1)
 
     def at(self, d: Array) -> Callable[[Array, int], Array]:
         """The operator for displacements `d`. Given sizes, it gives a majorant."""
@@ -190,6 +186,20 @@ class _Shift:
             return result + constants[:, : len(own)] @ own if constant else result
 
         return shifted
+
+
+def _powers(matrix: Array, body: int, unit: float, count: int) -> Array:
+    """T, T^2, ..., each with a last column for what it makes of the constant.
+
+    Off its diagonal T has entries only in the row and the column of `body`.
+    """
+    powers = np.zeros((count, len(matrix), len(matrix) + 1), matrix.dtype)
+    powers[0, :, :-1], powers[0, body, -1] = matrix, unit
+    own, column = matrix.diagonal()[:, None], matrix[:, body, None]
+    for before, power in pairwise(powers):
+        power[:] = own * before + column * before[body]
+        power[body] = matrix[body] @ before
+    return powers
 
 
 class _Secular(Leading):

@@ -64,8 +64,8 @@ def _march(frame: Frame, start: Array, step: float, most: int) -> Iterator[tuple
         if route.system.leading and len(x) == 1:
             miss = 0  # Then the bodies depend linearly on y.
         order = min(len(offsets), 3)
-        change = (tuning.PREDICTOR_MISS / max(miss, 1e-9)) ** (1 / order) if miss < np.inf else 0
-        step = (offset - offsets[-1]) * min(max(change, 0.1), 2)
+        factor = (tuning.PREDICTOR_MISS / max(miss, 1e-9)) ** (1 / order) if miss < np.inf else 0
+        step = (offset - offsets[-1]) * min(max(factor, 0.1), 2)
         if miss < 3 * tuning.PREDICTOR_MISS:
             offsets.append(offset)
             found.append(x)

@@ -23,7 +23,7 @@ from multiroot._arithmetic.polynomials import gaps
 from multiroot._arithmetic.times import Interval, shortened
 from multiroot._models.curve import Driver
 from multiroot._tracking import moving, tuning
-from multiroot._tracking.effort import Effort
+from multiroot._tracking.effort import BALL_COST, Effort
 from multiroot._tracking.events import TIME_DIGITS, Events
 from multiroot._tracking.frames import Frame
 from multiroot._tracking.frontier import Frontier
@@ -95,7 +95,12 @@ class Tracker:
             return None, None
         elapsed = abs(frontier.time - self.events.t0) + span
         resolution = float(min(1, elapsed / span / 10 ** (TIME_DIGITS + 1)))
-        mesher = Mesher(frame, self.budget, frame.bound(self.drift), collides, resolution)
+        budget = (
+            self.budget
+            if frame.bits == DOUBLE
+            else max(tuning.LEAST_BUDGET, self.budget // BALL_COST)
+        )
+        mesher = Mesher(frame, budget, frame.bound(self.drift), collides, resolution)
         return mesher.refine(survey.nodes)
 
     def _move(

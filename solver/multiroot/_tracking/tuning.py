@@ -86,9 +86,9 @@ SHRINKAGE = 2 / 3
 # Splitting cannot help a step whose errors alone have this load.
 HOPELESS_ERRORS = 0.5
 
-# If most coarse steps have this load, bodies travel together. The window is then kept short, so
-# that moving discs can take over.
-TRAVELLING_LOAD = 100
+# If most coarse steps have the first of these loads, or most that have been split the second,
+# bodies travel together. The window is then kept short, so that moving discs can take over.
+TRAVELLING_LOADS = (100, 16)
 
 # Offsets are doubles. A window that needs finer steps ends there, and the next starts afresh.
 SHORTEST_STEP = 2.0**-44

@@ -54,12 +54,18 @@ def final_growth(engine: Engine, found: Spectrum, path: Path, reached: Fraction)
     end = engine.t0 + settling_time(found, engine.definition.driven, digits_in(DECISIVE_BITS))
     rows = positions(engine, path, [time - jump, time], START_DIGITS)
     form = engine.seed.form(WORKING_BITS)
+
+    def y_at(time: Fraction) -> Array:
+        return objects(form(acb(from_fraction(time))))[:, None]
+
     with working_bits(WORKING_BITS):
         before, now = (objects(map(acb, row))[:, None] for row in rows)
+        # The first row may stay to the end, so it needs all the digits too.
+        if (polished := _corrected(engine, before, y_at(time - jump))) is not None:
+            before = polished
         while time < end:
             time += jump
-            guess = centre(now * _factors(before, now))
-            after = _corrected(engine, guess, objects(form(acb(from_fraction(time))))[:, None])
+            after = _corrected(engine, centre(now * _factors(before, now)), y_at(time))
             if after is None:
                 return None
             if 2 * jump < JUMP_PART * (time - engine.t0):
