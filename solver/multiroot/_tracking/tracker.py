@@ -35,7 +35,10 @@ from multiroot._tracking.window import Window
 
 @dataclass(frozen=True)
 class Tracker:
-    """Lays windows. `drift` and `row_spacing` are those of its `Surveyor`."""
+    """Lays windows. `drift` and `row_spacing` are those of its `Surveyor`.
+
+    Its discs never move with the bodies if it is `still`.
+    """
 
     route: Route
     curve: Driver
@@ -43,6 +46,7 @@ class Tracker:
     limits: Effort
     drift: Array | None = None
     row_spacing: Fraction | None = None
+    still: bool = False
 
     @property
     def budget(self) -> int:
@@ -125,7 +129,7 @@ class Tracker:
 
     def _paced(self, after: Frontier, window: Window, *, may_move: bool) -> Frontier:
         """`after`, with the kind of its next steps, and what their length says of a collapse."""
-        if may_move and self.route.system.leading and len(after.x) > 1:
+        if may_move and not self.still and self.route.system.leading and len(after.x) > 1:
             after = replace(after, moving_step=moving.first_step(window))
         if after.pace < tuning.COLLAPSE_STEP * abs(after.time - self.events.t0):
             sizes = magnitude(after.x)

@@ -46,7 +46,8 @@ def chain(
     for generation, bodies in enumerate(ancestors(events.system, x, generations), 1):
         _require_resolved(bodies, generation)
         own = replace(events, system=simple, generation=generation)
-        curve = Parent(Tracker(route, curve, own, limits), bodies)
+        # Cauchy's estimate allows the next generation no longer steps than those of still discs.
+        curve = Parent(Tracker(route, curve, own, limits, still=True), bodies)
     return curve
 
 

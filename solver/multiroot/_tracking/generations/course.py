@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -80,22 +81,20 @@ class Course:
         """The leg that holds `time`; None if the motion ends before it."""
         return self._leg(time, onward=False)
 
-    def legs(self, interval: Interval, most: int) -> list[tuple[Leg, Floats]]:
+    def legs(self, interval: Interval, most: int) -> Iterator[tuple[Leg, Floats]]:
         """Those across the first part of `interval`, with the offsets there of their steps' ends.
 
         They have no more than `most` steps, and stop at one that is too short for offsets.
         """
-        found: list[tuple[Leg, Floats]] = []
         time, reached = interval.origin, 0.0
         while reached < 1 and most > 0 and (leg := self._leg(time, onward=True)):
             ends, resolved = _ends(leg, interval, reached)
             if len(ends := ends[:most]):
-                found.append((leg, ends))
+                yield leg, ends
                 most, reached = most - len(ends), ends[-1]
             time = leg.end
             if not resolved or (time - interval.origin) / interval.span >= 1:
                 break
-        return found
 
     def _leg(self, time: Fraction, *, onward: bool) -> Leg | None:
         """If `time` is where two legs meet, the later one only if `onward`."""
@@ -120,6 +119,8 @@ class Course:
     def _note(self, failure: IncompleteError, time: Fraction) -> None:
         """Remember a failure. One that is handed down is the earlier generation's to report."""
         self._failure = failure
+        if self.path.frontier.time == self.path.start:
+            return  # There is no way to follow, and `aim` raises it.
         earlier = self.tracker.curve.singularity(max(time, self.path.end, key=self.path.distance))
         if earlier is None or (
             isinstance(failure, CollisionError) and failure is not earlier.error
@@ -132,7 +133,7 @@ def _window(path: Path, time: Fraction, onward: bool) -> Window:
     window = path.window(index)
     if not (onward and window.end == time):
         return window
-    path.index_at(time + (path.end - time) * JUST_PAST)
+    path.index_at(min(time + window.interval.span * JUST_PAST, path.end, key=path.distance))
     return path.window(index + 1)
 
 

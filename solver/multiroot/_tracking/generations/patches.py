@@ -158,7 +158,7 @@ class RootBallPatch:
 
     @cached_property
     def breaks(self) -> Floats:
-        legs = self._course.legs(self.interval, 4 * tuning.BALL_COUNT)
+        legs = list(self._course.legs(self.interval, 4 * tuning.BALL_COUNT))
         return np.concatenate([[0.0], *(ends for _, ends in legs)]) if legs else WHOLE
 
     def sample(self, at: Instants, derivative: int = 0) -> Sample:
