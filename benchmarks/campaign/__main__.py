@@ -46,6 +46,8 @@ def main() -> int:
         return 0
 
     outcomes = _logged(options.log)
+    if options.retry:
+        outcomes = {task: outcome for task, outcome in outcomes.items() if outcome.verdict in GOOD}
     for task in filter(outcomes.__contains__, tasks):
         _report(task, outcomes[task])
     pool = ProcessPoolExecutor(options.jobs)
@@ -79,8 +81,9 @@ def _options() -> argparse.Namespace:
     parser.add_argument("--first", type=int, default=0, help="index of the first problem")
     parser.add_argument("--kind", choices=KINDS, metavar="KIND", help="draw only this kind")
     parser.add_argument("--log", type=Path, help="keep the outcomes here, and skip those it has")
+    parser.add_argument("--retry", action="store_true", help="skip only those logged as right")
     parser.add_argument(
-        "--patience", type=float, default=20, help="seconds of CPU for one problem (default 20)"
+        "--patience", type=float, default=10, help="seconds of CPU for one answer (default 10)"
     )
     parser.add_argument("--show", type=int, metavar="INDEX", help="print one problem as a script")
     parser.add_argument(

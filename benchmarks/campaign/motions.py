@@ -21,6 +21,7 @@ from benchmarks.campaign.scenes import (
     fraction,
     led,
     pick,
+    positions,
     scattered,
     scene,
     some_bodies,
@@ -28,6 +29,7 @@ from benchmarks.campaign.scenes import (
 
 SPANS = {"periodic": 3.0, "damped": 4.0, "stiff": 0.1}  # In units of 1/u; otherwise 2.
 SETTLING = 8  # The time in which the transients of the damped family fall below 1e-24.
+LIGHT = 8  # Above this degree, a miss takes seconds unless the first coefficients are driven.
 GENTLE = ("uncoupled", "periodic", "coupled", "forced", "resonant")
 
 
@@ -53,6 +55,8 @@ def linear_models(random: Random) -> Case:
 
 def near_misses(random: Random) -> Case:
     depth, bodies = random.randint(3, 18), some_bodies(random, FEW)
+    if sum(bodies.multiplicities) > LIGHT:
+        bodies = led(bodies.multiplicities)
     families = (*GENTLE, "defective", "nearly equal")
     drawn, model = linear(random, bodies, families, shorter=2, direction=random.choice([1, -1]))
     moment = drawn.t0 + drawn.span * fraction(random, 0.1, 0.9)
@@ -64,8 +68,9 @@ def near_misses(random: Random) -> Case:
 
 def many_bodies(random: Random) -> Case:
     bodies = some_bodies(random, dict.fromkeys(range(7, 13), 1), leading=True)
-    drawn, model = linear(random, bodies, GENTLE, {1: 1, 2: 1}, shorter=2)
-    return drawn.case(model)
+    x = positions(random, len(bodies.driven), furthest=1)
+    drawn, model = linear(random, bodies, GENTLE, {1: 1, 2: 1}, shorter=2, x=x)
+    return drawn.case(model, dear=True)
 
 
 def heavy_bodies(random: Random) -> Case:
@@ -73,8 +78,8 @@ def heavy_bodies(random: Random) -> Case:
     multiplicities = [random.randint(100, 2000), random.randint(100, 900)]
     multiplicities += random.choices([1, 1, 3, random.randint(100, 500)], k=pick(random, FEW) - 2)
     random.shuffle(multiplicities)
-    drawn, model = linear(random, led(multiplicities), GENTLE, {1: 1, 2: 1}, shorter=2)
-    return drawn.case(model)
+    drawn, model = linear(random, led(multiplicities), GENTLE, {1: 1, 2: 1}, shorter=4)
+    return drawn.case(model, dear=True)
 
 
 def unequal_sizes(random: Random) -> Case:
@@ -107,7 +112,7 @@ def travelling_pairs(random: Random) -> Case:
         f" + {decimal(random)}*1e-{2 * depth})"
         for j in bodies.driven
     ]
-    return drawn.case({"model": model}, depth=depth)
+    return drawn.case({"model": model}, dear=True, depth=depth)
 
 
 def close_frequencies(random: Random) -> Case:

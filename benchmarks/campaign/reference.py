@@ -120,7 +120,7 @@ def set_out(keys: Keys, stop: Fraction, digits: int = DOUBLE_DIGITS) -> Walker:
             state = bodies.model_state(state)
     else:
         state = taylor_terms(keys, COEFFICIENT_KEYS[: model.order])
-    pieces = model.pieces(moment(t0), state, moment(t0 + 2 * Fraction(span)))
+    pieces = model.pieces(moment(t0), state, moment(t0 + (stop - t0 or 1)))
     shift = SHIFTS[keys.get("collisions", "stop")] * abs(span)
     walker = Walker(generations, pieces, abs(span), collision_distance(digits), shift)
     start = moment(t0)

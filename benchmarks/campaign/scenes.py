@@ -43,8 +43,13 @@ class Scene:
     span: Fraction
     both_ways: bool
 
-    def case(self, model: dict[str, Any], **fields: Any) -> Case:
-        return Case(self.keys | model, self.request(), **fields)
+    def case(self, model: dict[str, Any], dear: bool = False, **fields: Any) -> Case:
+        """If the motion is `dear`, a request that needs ball arithmetic gets a shorter span."""
+        request = self.request()
+        if dear and (request.digits or request.certify):
+            times = [self.t0 + (time - self.t0) / 16 for time in request.times]
+            request = replace(request, times=times, form="list")
+        return Case(self.keys | model, request, **fields)
 
     def request(self, special: Sequence[Fraction] = ()) -> Request:
         """Random rows within the span. If they are listed, the `special` times are among them."""
@@ -162,14 +167,15 @@ def scattered(random: Random, size: int) -> list[str]:
     return [decimal(random, 1.5) for _ in range(size)]
 
 
-def positions(random: Random, size: int, on_axis: bool) -> list[str]:
+def positions(random: Random, size: int, on_axis: bool = False, furthest: int = 6) -> list[str]:
+    """In some layout. A cluster lies up to 10^`furthest` times its size from the origin."""
     line = [
         f"({k / 10 + random.uniform(0.02, 0.08):.3f})" for k in random.sample(range(-20, 20), size)
     ]
     if on_axis:
         return line
     cloud = scattered(random, size)
-    slant, centre = decimal(random), f"{decimal(random)}*1e{random.randint(1, 6)}"
+    slant, centre = decimal(random), f"{decimal(random)}*1e{random.randint(1, furthest)}"
     corners = [cmath.rect(1, 2 * math.pi * n / size + 0.1) for n in range(size)]
     return random.choice(
         [cloud] * 5

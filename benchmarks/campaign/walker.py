@@ -56,9 +56,10 @@ class Walker:
         self._origin = self.piece.start
         self._pieces = pieces
         self._caution = 1.0
+        self._delicate = False
         self._steps = 0
 
-    def start(self, time: arb, x: Sequence[Sequence[acb]]) -> None:
+    def start(self, time: arb | acb, x: Sequence[Sequence[acb]]) -> None:
         node = self._solve(acb(time), x, list(map(log_scales, x)), exactly=True)
         if node is None:
             raise FloatingPointError
@@ -104,8 +105,7 @@ class Walker:
                 return None
             self._require_regular(reach)
             end = goal if way <= reach else (here + (goal - here) * (reach / way)).mid()
-            # A step that has failed may have started from too rough a node.
-            if node := self._predicted(end, exactly=self._caution < 1):
+            if node := self._predicted(end, exactly=self._delicate):
                 self._caution = min(1.0, self._caution * 1.2)
                 self._move(node)
 
@@ -134,7 +134,10 @@ class Walker:
         offset = time - self._node.time
         guesses = [[path(offset) for path in part.paths] for part in self._predictions]
         node = self._solve(time, guesses, [part.scales for part in self._predictions], exactly)
-        if node is None:
+        if node is None and not self._delicate:  # The step may have started from too rough a node.
+            self._delicate = True
+            self.start(self._node.time, self._node.x)
+        elif node is None:
             self._caution /= 2
             if self._caution < LEAST_CAUTION:
                 raise FloatingPointError
