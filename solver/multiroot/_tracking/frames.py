@@ -27,6 +27,7 @@ from multiroot._arithmetic.arrays import (
     joined,
     magnitude,
     objects,
+    radii,
     ratio,
     rescaled,
 )
@@ -196,7 +197,10 @@ class Frame:
             return x, error
         with working_bits(max(ctx.prec, self.ball_bits)):
             x, error = rescaled(cast(x, BALLS), self.scale), error * _power_of_two(self.scale)
-            return x if self.centres is None else centre(x + self.centres), error
+            if self.centres is None:
+                return x, error
+            x = x + self.centres
+            return centre(x), error + radii(x)
 
     def from_balls(self, x: Array, error: Array) -> tuple[Array, Array]:
         """The inverse of `to_balls`."""

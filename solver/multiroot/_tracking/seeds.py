@@ -12,6 +12,7 @@ import numpy as np
 
 from multiroot._arithmetic.arrays import DOUBLE, Array, Floats, centre, magnitude, ratio
 from multiroot._arithmetic.polynomials import monic
+from multiroot._models.piecewise import TaylorPatch
 from multiroot._tracking import tuning
 from multiroot._tracking.frames import Frame
 from multiroot._tracking.routes import PaperRoute
@@ -34,7 +35,8 @@ def seeds(
         yield from _march(frame, start, breaks[-1] / count, most)
         return
     pieces = len(breaks) - 1
-    parts = max(math.ceil(count / pieces), tuning.SHORT_MESH)
+    # A Taylor polynomial lasts for many steps. Other pieces may be single steps already.
+    parts = max(count // pieces, tuning.SHORT_MESH if isinstance(frame.patch, TaylorPatch) else 1)
     offsets = np.interp(np.arange(pieces * parts + 1) / parts, np.arange(pieces + 1), breaks)
     y = frame.patch.sample(frame.interval.at(offsets))
     if not route.system.multiple:

@@ -22,10 +22,10 @@ from multiroot._tracking.window import Window
 # A step with more load than this counts as two. Cauchy's estimate needs room round a step.
 HEAVY_LOAD = 0.75
 
-# Offsets that are closer than this differ only by rounding.
+# Offsets that are closer than this part of themselves differ only by rounding.
 SAME_OFFSET = 2.0**-50
 
-# Offsets cannot follow the bodies through a step that is shorter, unless its load is negligible.
+# Offsets cannot follow the bodies through a step below this part of them, if it has any load.
 SHORTEST_STEP = 2.0**-40
 NEGLIGIBLE_LOAD = 2.0**-6
 
@@ -146,12 +146,11 @@ def _ends(leg: Leg, interval: Interval, reached: float) -> tuple[Floats, bool]:
     offsets = (nodes - rough - float(start - Fraction(rough))) * to_float(span / interval.span)
     offsets[-1] = to_float((leg.end - interval.origin) / interval.span)
     left, right = np.fmax(offsets[:-1], -1), np.minimum(offsets[1:], offsets[-1])
-    (fine,) = (
-        (right > reached) & (left < 1) & (right - left < SHORTEST_STEP) & (load > NEGLIGIBLE_LOAD)
-    ).nonzero()
+    short = (right - left < SHORTEST_STEP * right) & (load > NEGLIGIBLE_LOAD)
+    (fine,) = (short & (right > reached) & (left < 1)).nonzero()
     steps = slice(fine[0] if len(fine) else None)
     middles = np.where(load > HEAVY_LOAD, (offsets[:-1] + offsets[1:]) / 2, right)
     ends = np.stack([np.fmin(middles, right), right], axis=1)[steps].ravel()
     ends = np.where(ends > 1 - SAME_OFFSET, 1, ends)
-    ends = ends[ends > reached + SAME_OFFSET]
-    return ends[np.diff(ends, prepend=reached) > SAME_OFFSET], not len(fine)
+    ends = ends[ends > reached]
+    return ends[np.diff(ends, prepend=reached) > SAME_OFFSET * ends], not len(fine)

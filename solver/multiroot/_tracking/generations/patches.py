@@ -92,7 +92,7 @@ class RootPatch:
                 x = frame.positions(x)
             found.append([x, np.abs(x) + error / ROUNDING])
         values, majorants = self._merged(groups, found)
-        values[:, offsets > self.breaks[-1] + SAME_OFFSET] = np.nan  # Nothing is known there.
+        values[:, offsets > self.breaks[-1] * (1 + SAME_OFFSET)] = np.nan  # Nothing is known there.
         return Sample(values, majorants + UNDERFLOW / ROUNDING)
 
     def terms(self, starts: Floats, lengths: Floats, count: int) -> list[Array]:
