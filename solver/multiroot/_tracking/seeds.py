@@ -11,13 +11,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from multiroot._arithmetic.arrays import DOUBLE, Array, Floats, centre, magnitude, ratio
-from multiroot._arithmetic.polynomials import monic
+from multiroot._arithmetic.polynomials import gaps, monic
 from multiroot._models.piecewise import TaylorPatch
 from multiroot._tracking import tuning
 from multiroot._tracking.frames import Frame
 from multiroot._tracking.routes import PaperRoute
 
 _CUBE_ROOTS_OF_UNITY = np.exp(2j * np.pi / 3 * np.arange(3))[:, None]
+_QUARTERS = np.array([[0.25], [0.5], [0.75]])
 
 
 def seeds(
@@ -40,7 +41,10 @@ def seeds(
     offsets = np.interp(np.arange(pieces * parts + 1) / parts, np.arange(pieces + 1), breaks)
     y = frame.patch.sample(frame.interval.at(offsets))
     if not route.system.multiple:
-        yield offsets, _follow(_all_roots(monic(y.value)), start)
+        roots, origin = _all_roots(monic(y.value)), None
+        if len(roots) > 1:
+            offsets, roots, origin = _resolved(frame, offsets, roots, most)
+        yield offsets, _follow(roots, start, origin)
         return
     first, others = route.places
     x = np.empty_like(y.value)
@@ -87,12 +91,36 @@ def _extrapolated(offsets: list[float], values: list[Array], offset: float) -> A
     return centre(result)
 
 
-def _follow(roots: Array, start: Array) -> Array:
-    """Go from each of `start` to the nearest of `roots` at one time after another."""
+def _resolved(
+    frame: Frame, offsets: Floats, roots: Array, most: int
+) -> tuple[Floats, Array, Array]:
+    """The simple `roots` at `offsets`, and at more where they pass too closely to be followed.
+
+    The third result is a point that moves with their mean only where that helps to follow them.
+    """
+    for rounds in range(tuning.PASS_ROUNDS, -1, -1):
+        room, drift = gaps(roots), np.diff(roots.sum(axis=0)) / len(roots)
+        moves = roots[:, 1:] - roots[:, None, :-1]
+        still, carried = (
+            np.maximum(own.min(axis=1) / room[:, :-1], own.min(axis=0) / room[:, 1:]).max(axis=0)
+            for own in (np.abs(moves), np.abs(moves - drift))
+        )
+        (steps,) = (np.minimum(still, carried) > tuning.PASS_STRAIN).nonzero()
+        if not (rounds and len(steps) and len(offsets) + 3 * len(steps) <= 4 * most):
+            break
+        new = (offsets[steps] + np.diff(offsets)[steps] * _QUARTERS).T.ravel()
+        found = _all_roots(monic(frame.patch.sample(frame.interval.at(new)).value))
+        places = (steps + 1).repeat(len(_QUARTERS))
+        offsets, roots = np.insert(offsets, places, new), np.insert(roots, places, found, axis=1)
+    return offsets, roots, np.concatenate([[0], np.where(carried < still, drift, 0).cumsum()])
+
+
+def _follow(roots: Array, start: Array, origin: Array | None = None) -> Array:
+    """Go from each of `start` to the nearest of `roots` at each time, as seen from `origin`."""
     if len(roots) == 1:
         return roots
     # Roots that pass closely turn about their mean, so its motion would only mislead.
-    relative = roots - roots.sum(axis=0) / len(roots)
+    relative = roots - (roots.sum(axis=0) / len(roots) if origin is None else origin)
     successors = np.abs(relative.T[1:, None] - relative.T[:-1, :, None]).argmin(axis=2).tolist()
     paths = []
     for index in np.abs(roots[:, :1] - start.T).argmin(axis=0).tolist():

@@ -67,6 +67,11 @@ MOST_SOLVED_ROWS = 24
 # A mesh this short is marched through, node by node.
 SHORT_MESH = 8
 
+# Guesses in bulk are taken four times as often, up to so many times over, where a body moves by
+# this part of its distance to a neighbour. A wrong guess would end the window.
+PASS_ROUNDS = 5
+PASS_STRAIN = 0.4
+
 # Marching aims to miss by this part of the distance to a neighbour, and accepts three times that.
 PREDICTOR_MISS = 0.1
 
