@@ -12,6 +12,7 @@ from importlib import import_module
 BENCHMARKS = {
     "integrators": ["short_runs", "long_runs", "many_digits", "far_times"],
     "larger": ["larger_problems"],
+    "generations": ["generations"],
     "commands": ["start_up", "hard_commands", "far_command", "large_files", "memory"],
     "scaling": ["multiplicities", "bodies"],
     "reading": ["million_rows"],

@@ -168,6 +168,15 @@ def test_a_pole_of_the_seed_stays_a_singularity():
     assert len(stop.value.partial.t) == 2
 
 
+def test_rows_keep_their_digits_just_before_a_pole():
+    problem = Problem(polynomial="(z - i)*(z - 2/(1 - t))", generations=2)
+    times = 1 - 0.7 ** np.arange(20, 100, 7)
+    y2 = 2 / (1 - times)
+    true = -0.5j - 1j * np.sqrt(y2 + 0.25)
+    x = multiroot.solve(problem, times=times).x
+    assert (abs(x - true[:, None]).min(axis=1) < 1e-14 * abs(true)).all()
+
+
 def test_parents_that_start_together_are_refused():
     with pytest.raises(multiroot.InputError, match="generation 1"):
         problem = Problem(model="y' = i*n*y", y=[2, 2], generations=2, collisions="above")
@@ -189,14 +198,14 @@ def test_far_times_are_folded_through_every_generation(digits):
 
 
 def test_a_seed_that_settles_into_a_cycle():
-    problem = Problem(model="y' = -y + n*exp(2*pi*i*t) + i", x=X, m1=1, generations=2)
+    problem = Problem(model="y' = -6*y + 6*n*exp(2*pi*i*t) + 6*i", x=X, m1=1, generations=2)
     found = multiroot.period(problem)
-    assert (found.kind, found.approach_rate) == ("asymptotically periodic", 1)
+    assert (found.kind, found.approach_rate) == ("asymptotically periodic", 6)
     whole = int(found.period)
-    late = whole * (30 // whole + 1) + 0.25
+    late = whole * (5 // whole + 1) + 0.25
 
     def law(t, y):
-        return -y + np.arange(1, 4) * np.exp(2j * np.pi * t) + 1j
+        return 6 * (np.arange(1, 4) * np.exp(2j * np.pi * t) + 1j - y)
 
     x, _ = integrated(law, X, None, [2, 1, 1], 2, [late])
     far = multiroot.solve(problem, times=[f"{late} + {whole}*10^20"]).x

@@ -25,8 +25,8 @@ HEAVY_LOAD = 0.75
 # Offsets that are closer than this part of themselves differ only by rounding.
 SAME_OFFSET = 2.0**-50
 
-# Offsets cannot follow the bodies through a step below this part of them, if it has any load.
-SHORTEST_STEP = 2.0**-40
+# Offsets lose digits of the motion in a step below this part of them, if it has any load.
+SHORTEST_STEP = 2.0**-28
 NEGLIGIBLE_LOAD = 2.0**-6
 
 # A time this part of a window past its end lies in the next one.

@@ -24,7 +24,7 @@ from multiroot._arithmetic.arrays import (
     working_precision,
 )
 from multiroot._arithmetic.balls import to_fraction
-from multiroot._arithmetic.times import Instants, Interval, Listed, Placement
+from multiroot._arithmetic.times import HALF_BITS, Instants, Interval, Listed, Placement
 from multiroot._models.patches import WHOLE, Sample, Scaling
 from multiroot._tracking import tuning
 from multiroot._tracking.frames import Frame
@@ -36,6 +36,9 @@ from multiroot._tracking.window import Discs, Window
 
 # Each generation is solved with so many more bits than the next, for what it loses.
 GUARD_BITS = 16
+
+# The relative error of an offset that is held as two doubles, of which one has half its bits.
+OFFSET_ROUNDING = ROUNDING * 2.0**-HALF_BITS
 
 Result = TypeVar("Result")
 
@@ -86,6 +89,8 @@ class RootPatch:
         for part, which in groups:
             frame, own = part.window.frame, part.placement.at(at.high[which], low[which])
             x, error = _solved(part.window, own)
+            blur = np.abs(offsets[which] * part.placement.factor) * OFFSET_ROUNDING
+            error += _speeds(part.window, own.high) * blur
             if derivative:
                 x, error = velocities(frame.route.linearise(x), error, frame.patch.sample(own, 1))
             else:
@@ -255,6 +260,13 @@ def _solved(window: Window, at: Instants) -> tuple[Array, Array]:
     discs, guess = window.locate(at)
     x, error = window.frame.solve(at, guess, Plan(window.frame.route.blind))
     return x, np.where(discs.hold(x, error), error, np.inf)
+
+
+def _speeds(window: Window, offsets: Floats) -> Floats:
+    """About the most that the bodies move by at these offsets, for each unit of offset."""
+    nodes = window.nodes.offsets
+    steps = nodes[1:-1].searchsorted(offsets)
+    return np.asarray(window.radius.take(steps, axis=1) / (nodes[steps + 1] - nodes[steps]))
 
 
 def _located(window: Window, times: Listed) -> tuple[Discs, Array]:
