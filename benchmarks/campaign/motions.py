@@ -148,8 +148,8 @@ def generations(random: Random) -> Case:
     return drawn.case(model)
 
 
-def through_collisions(random: Random) -> Case:
-    """Real data under real oscillations or real rates."""
+def collisions(random: Random) -> Case:
+    """Real data under real oscillations or real rates. The motion stops, or passes on one side."""
     bodies, order = some_bodies(random, FEW, leading=True), random.randint(1, 2)
     count = 2 if len(bodies.driven) == 2 and random.random() < 0.15 else 1
     drawn = scene(
@@ -161,4 +161,4 @@ def through_collisions(random: Random) -> Case:
         else f"y{j}' = u*({random.uniform(-1, 0.5):.2f}*y{j} + {random.uniform(-2, 2):.2f}*{size})"
         for j, size in drawn.setting.sizes.items()
     ]
-    return drawn.case({"model": model, "collisions": random.choice(["above", "below"])})
+    return drawn.case({"model": model, "collisions": random.choice(["stop", "above", "below"])})

@@ -12,8 +12,8 @@ from benchmarks.campaign.walker import Unjudged
 
 # Each kind, with its share of the problems in per cent.
 KINDS: dict[str, tuple[Callable[[Random], Case], float]] = {
-    "linear models": (motions.linear_models, 17),
-    "near misses": (motions.near_misses, 8),
+    "linear models": (motions.linear_models, 16),
+    "near misses": (motions.near_misses, 7),
     "7 to 12 bodies": (motions.many_bodies, 3),
     "heavy bodies": (motions.heavy_bodies, 3),
     "unequal sizes": (motions.unequal_sizes, 5),
@@ -21,7 +21,7 @@ KINDS: dict[str, tuple[Callable[[Random], Case], float]] = {
     "close frequencies": (motions.close_frequencies, 2),
     "far times": (motions.far_times, 3),
     "generations": (motions.generations, 4),
-    "through collisions": (motions.through_collisions, 4),
+    "collisions": (motions.collisions, 6),
     "terms on both sides": (forms.both_sides, 4),
     "indices and sums": (forms.indices_and_sums, 4),
     "initial formulas": (forms.initial_formulas, 3),

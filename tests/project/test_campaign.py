@@ -30,7 +30,7 @@ SEED = 1
 SAMPLE = [
     (kind, number)
     for kind in KINDS
-    if kind not in ("root loci", "through collisions")
+    if kind not in ("root loci", "collisions")
     for number in (2, 4)
 ]
 # Planted misses. Which of them fool nearest-root matching depends on where the mesh has its nodes.
