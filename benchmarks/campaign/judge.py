@@ -16,7 +16,7 @@ import multiroot
 from benchmarks.campaign.answers import Answer, Rows
 from benchmarks.campaign.cases import Case, Expect, Request
 from benchmarks.campaign.cycles import integrate_far
-from benchmarks.campaign.fates import is_true, judge_periods
+from benchmarks.campaign.fates import TIME_TOLERANCE, is_true, judge_periods
 from benchmarks.campaign.outcomes import Outcome, Verdict
 from benchmarks.campaign.reference import DOUBLE_DIGITS, Reference, Row, integrate
 from benchmarks.campaign.walker import Unjudged
@@ -82,8 +82,10 @@ def _judge_failure(
     t0, said = Fraction(case.keys.get("t0", 0)), f"{type(failure).__name__}: {failure}"
     before = max((end for end in reference.singularities if end < t0), default=-math.inf)
     after = min((end for end in reference.singularities if end > t0), default=math.inf)
-    reachable = sum(before < time < after for time in request.times)
-    if is_true(failure, reference.singularities, t0) and (request.calls or count == reachable):
+    # Whether there is a row at the singularity itself is left open.
+    margin = TIME_TOLERANCE * float(max(abs(time - t0) for time in request.times))
+    reachable = sum(before + margin < float(time) < after - margin for time in request.times)
+    if is_true(failure, reference.singularities, t0) and (request.calls or count >= reachable):
         return Verdict.SINGULAR, said
     # To name a singularity that is not there is to say something false, and no mere refusal.
     false = isinstance(failure, multiroot.SingularityError)

@@ -30,6 +30,10 @@ from benchmarks.campaign.scenes import (
 SPANS = {"periodic": 3.0, "damped": 4.0, "stiff": 0.1}  # In units of 1/u; otherwise 2.
 SETTLING = 8  # The time in which the transients of the damped family fall below 1e-24.
 LIGHT = 8  # Above this degree, a miss takes seconds unless the first coefficients are driven.
+PLAIN_LAWS = {
+    1: ["y' = 1", "y' = -y", "y' = 1 - y", "y' = i*y", "y' = i*pi*n*y", "y' = n - t"],
+    2: ["y'' = 0", "y'' = 1", "y'' = -y", "y'' = -y'", "y'' = -pi^2*n^2*y", "y'' = 2*pi*i*y'"],
+}
 GENTLE = ("uncoupled", "periodic", "coupled", "forced", "resonant")
 
 
@@ -51,6 +55,23 @@ def linear(
 def linear_models(random: Random) -> Case:
     drawn, model = linear(random, some_bodies(random, SIZES))
     return drawn.case(model)
+
+
+def round_numbers(random: Random) -> Case:
+    """What is typed first. Its symmetries give exact zeros, and collisions of several bodies."""
+    size, order = pick(random, {1: 1, 2: 4, 3: 4, 4: 2}), random.randint(1, 2)
+    bodies = led([random.choice([1, 1, 2, 3]), *[1] * (size - 1)])
+    values = ["0", "1", "-1", *random.choice([["2", "-2"], ["i", "-i"], ["2*i", "1+i", "-2"]])]
+    x = [f"({value})" for value in random.sample(values, size)]
+    drawn = scene(random, bodies, order, x=x, scaled=False)
+    span = random.choice([1, 2, 4, -2])
+    drawn = replace(drawn, unit=Fraction(1), t0=Fraction(0), span=Fraction(span))
+    keys = {"m1": bodies.multiplicities[0] - 1, "x": x, "t0": "0"}
+    keys["collisions"] = random.choice(["stop", "stop", "above", "below"])
+    keys["model"] = random.choice(PLAIN_LAWS[order])
+    if order == 2:
+        keys["xdot"] = random.choices(["0", *values], k=size)
+    return Case(keys, drawn.request())
 
 
 def near_misses(random: Random) -> Case:

@@ -12,7 +12,8 @@ from benchmarks.campaign.walker import Unjudged
 
 # Each kind, with its share of the problems in per cent.
 KINDS: dict[str, tuple[Callable[[Random], Case], float]] = {
-    "linear models": (motions.linear_models, 16),
+    "linear models": (motions.linear_models, 13),
+    "round numbers": (motions.round_numbers, 5),
     "near misses": (motions.near_misses, 7),
     "7 to 12 bodies": (motions.many_bodies, 3),
     "heavy bodies": (motions.heavy_bodies, 3),
@@ -22,7 +23,7 @@ KINDS: dict[str, tuple[Callable[[Random], Case], float]] = {
     "far times": (motions.far_times, 3),
     "generations": (motions.generations, 4),
     "collisions": (motions.collisions, 6),
-    "terms on both sides": (forms.both_sides, 4),
+    "terms on both sides": (forms.both_sides, 3),
     "indices and sums": (forms.indices_and_sums, 4),
     "initial formulas": (forms.initial_formulas, 3),
     "initial coefficients": (forms.initial_coefficients, 3),
@@ -31,7 +32,7 @@ KINDS: dict[str, tuple[Callable[[Random], Case], float]] = {
     "closed forms": (forms.closed_forms, 3),
     "roots and logarithms": (forms.roots_and_logarithms, 4),
     "Bernoulli and Riccati": (forms.bernoulli_and_riccati, 4),
-    "corrupted forms": (forms.corrupted_forms, 5),
+    "corrupted forms": (forms.corrupted_forms, 4),
     "periodic motions": (periods.periodic_motions, 4),
     "winding forms": (periods.winding_forms, 1),
     "limits": (periods.limits, 3),

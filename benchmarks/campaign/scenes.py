@@ -18,7 +18,6 @@ from benchmarks.campaign.formulas import evaluate
 from benchmarks.campaign.laws import Setting, decimal
 from benchmarks.campaign.motion import Bodies
 from benchmarks.campaign.reference import INITIAL_KEYS, hierarchy
-from benchmarks.campaign.walker import Unjudged
 
 # The reference's cost grows as N^3.
 SIZES = {1: 4, 2: 36, 3: 33, 4: 16, 5: 8, 6: 3}
@@ -131,8 +130,6 @@ def scene(
         y = [evaluate(value, {}) for value in keys["x"]]
         for level in reversed(hierarchy(keys, bodies.driven)):
             (y,) = level.model_state([y])
-    if any(value.contains(0) for value in y):
-        raise Unjudged("a law may divide by a coefficient that is zero")
     sizes = {j: f"1e{_exponent(value)}" for j, value in zip(bodies.driven, y, strict=True)}
     setting = Setting(random, order, sizes, f"(u*(t - ({t0})))", 0 if both_ways else -direction)
     return Scene(setting, keys, unit, t0, span, both_ways)
@@ -210,5 +207,5 @@ def fraction(random: Random, low: float, high: float) -> Fraction:
 
 
 def _exponent(value: acb) -> int:
-    """The power of ten nearest to a modulus."""
-    return round(float(abs(value).log()) / math.log(10))
+    """The power of ten nearest to a modulus; 0 if that may be zero."""
+    return 0 if value.contains(0) else round(float(abs(value).log()) / math.log(10))
