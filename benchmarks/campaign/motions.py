@@ -59,7 +59,7 @@ def linear_models(random: Random) -> Case:
 
 def round_numbers(random: Random) -> Case:
     """What is typed first. Its symmetries give exact zeros, and collisions of several bodies."""
-    size, order = pick(random, {1: 1, 2: 4, 3: 4, 4: 2}), random.randint(1, 2)
+    size, order = pick(random, {2: 4, 3: 4, 4: 2}), random.randint(1, 2)
     bodies = led([random.choice([1, 1, 2, 3]), *[1] * (size - 1)])
     values = ["0", "1", "-1", *random.choice([["2", "-2"], ["i", "-i"], ["2*i", "1+i", "-2"]])]
     x = [f"({value})" for value in random.sample(values, size)]

@@ -93,7 +93,7 @@ def with_enough_bits(work: Callable[[bool], T], bits: int) -> T:
 
 def first_precision(digits: int, depth: int) -> int:
     """In bits. The square of a gap responds linearly to the data, so its digits count twice."""
-    return 80 + 4 * (digits + 2 * depth)
+    return 96 + 4 * (digits + 2 * depth)
 
 
 def require_sharp(row: Row, digits: int, zeros: bool) -> None:

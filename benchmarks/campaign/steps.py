@@ -122,12 +122,12 @@ def correct(
         if not noise <= LOG_MAX_ROUNDING:
             raise FloatingPointError
         if size <= noise:
-            return here, [_widened(ball, part) for ball, part in zip(x, drift, strict=True)]
+            return here, [widened(ball, part) for ball, part in zip(x, drift, strict=True)]
         if not size <= allowed:
             return None
         allowed = size + LOG_CONTRACTION
 
 
-def _widened(ball: acb, error: acb) -> acb:
+def widened(ball: acb, error: acb | arb) -> acb:
     radius = arb(0, error.abs_upper())
     return ball + acb(radius, radius)

@@ -9,10 +9,11 @@ from flint import acb, arb, ctx
 
 from benchmarks.campaign.model import Piece
 from benchmarks.campaign.motion import Bodies
-from benchmarks.campaign.steps import ORDER, Node, Prediction, correct, log_scales
+from benchmarks.campaign.steps import ORDER, Node, Prediction, correct, log_scales, widened
 
 MAX_STEPS = 10_000
 LEAST_CAUTION = 2.0**-30  # A step that fails when so much shorter than its reach lacks precision.
+ERROR_MARGIN = 2**20  # A ball has the rounding errors of one step, and those of many add up.
 TIME_BITS = 8  # The working precision must resolve a step to so many bits.
 POLE = 1e-12  # The model has a singularity where its pieces get this short, relative to the span.
 
@@ -89,7 +90,10 @@ class Walker:
                 self._move(beside)
         assert node is not None
         terms = node.taylor_terms(self.piece, order)[-1]
-        return [[value * math.factorial(k) for value in term] for k, term in enumerate(terms)]
+        return [
+            [widened(value, value.rad() * ERROR_MARGIN) * math.factorial(k) for value in term]
+            for k, term in enumerate(terms)
+        ]
 
     def _walk(self, goal: acb, wanted: acb | None = None) -> Node | None:
         """Go straight to `goal`, unless the exact node at `wanted` can be had before that."""
