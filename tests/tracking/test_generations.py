@@ -9,6 +9,9 @@ from scipy.integrate import solve_ivp
 
 import multiroot
 from multiroot import Problem
+from multiroot._tracking.generations.series import root_remainder, root_terms
+from multiroot._tracking.jacobian import System
+from multiroot._tracking.routes import route_for
 
 X = [0.7 + 0.4j, -0.5 + 0.9j, -0.2 - 1.1j]
 XDOT = [0.3 - 0.2j, -0.6 + 0.5j, 0.8 + 0.7j]
@@ -237,3 +240,32 @@ def test_rows_beyond_doubles_are_judged_by_the_last_generation():
     problem = Problem(polynomial="(z - i)*(z - exp(t))", generations=2)
     x = multiroot.solve(problem, times=[1000]).x
     assert np.log(abs(x).max()) == pytest.approx(500)
+
+
+@pytest.mark.parametrize("count", [3, 8, 20])
+@pytest.mark.parametrize("length", [0.01, 0.1, 0.3, 0.9, 1.5])
+def test_the_series_of_roots_and_its_remainder(count, length):
+    """The roots of z^2 - 1 + t are +- sqrt(1 - t), and their terms are binomial."""
+    x = np.array([[1], [-1]], dtype=complex)
+    route = route_for(System((1, 1), (1, 2)))
+    jacobian, zero = route.linearise(x), np.zeros((2, 1))
+    v = [jacobian.apply(np.array([[0], [length * (k == 0)]])) for k in range(count)]
+    terms = np.array(root_terms(route.differences(x), v))[:, 0, 0]
+    true = [float(mpmath.binomial(0.5, k)) * (-length) ** k for k in range(1, count + 1)]
+    assert terms == pytest.approx(true, rel=1e-13)
+    bound = root_remainder(jacobian, zero, v, zero)[0, 0]
+    if length > 1:
+        assert bound == np.inf
+    else:
+        tail = sum(mpmath.binomial(0.5, k) * (-length) ** k for k in range(count + 1, 150))
+        assert abs(tail) <= bound
+        assert length > 0.5 or bound < (2 * length) ** (count + 1)
+
+
+def test_the_limit_on_steps_holds_for_earlier_generations():
+    with pytest.raises(multiroot.AccuracyError, match="limit of 100 steps"):
+        multiroot.solve(goldfish(3), times=[5], max_steps=100)
+
+
+def test_an_irrational_period():
+    assert multiroot.period(goldfish(2, "y'' = i*y'")).exact_period.endswith("*pi")

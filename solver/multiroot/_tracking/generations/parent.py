@@ -9,7 +9,8 @@ from multiroot._arithmetic.times import Interval
 from multiroot._models.patches import Coordinates, Patch, Scaling
 from multiroot._models.singularity import Singularity
 from multiroot._tracking.generations.course import Course
-from multiroot._tracking.generations.patches import RootBallPatch, RootPatch
+from multiroot._tracking.generations.in_balls import RootBallPatch
+from multiroot._tracking.generations.in_doubles import RootPatch
 from multiroot._tracking.tracker import Tracker
 
 

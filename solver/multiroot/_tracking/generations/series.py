@@ -10,7 +10,8 @@ The digits that powers of z lose are lost once, in v. docs/method.md has the pro
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -30,6 +31,8 @@ ITERATIONS = 3
 # No term counts as having a smaller load, so none is lost to underflow.
 LEAST_LOAD = 1e-200
 
+Result = TypeVar("Result")
+
 
 class Steps:
     """The series over some steps of a `patch`, of the roots that start at `x`, within `error`."""
@@ -40,7 +43,7 @@ class Steps:
         self._patch = patch
         self._steps = starts, lengths
         self._jacobian, self._differences = route.linearise(x), route.differences(x)
-        self._error = error
+        self.x, self.error = x, error
         self._v: list[Array] = []
         self._terms: list[Array] = []
 
@@ -51,13 +54,27 @@ class Steps:
 
     def remainder(self, count: int) -> Array:
         rest = self._jacobian.bound(self._patch.remainder(*self._steps, count))
-        return root_remainder(self._jacobian, self._error, self._movement(count), rest)
+        return root_remainder(self._jacobian, self.error, self._movement(count), rest)
 
     def _movement(self, count: int) -> list[Array]:
         """The first terms of v."""
         if count > (known := len(self._v)):
             self._v += map(self._jacobian.apply, self._patch.terms(*self._steps, count)[known:])
         return self._v[:count]
+
+
+class Latest(Generic[Result]):
+    """Remembers what a function made of the last steps. Terms and remainders share it."""
+
+    def __init__(self, function: Callable[[Floats, Floats], Result]) -> None:
+        self._function = function
+        self._known: dict[bytes, Result] = {}
+
+    def __call__(self, starts: Floats, lengths: Floats) -> Result:
+        key = starts.tobytes() + lengths.tobytes()
+        if key not in self._known:
+            self._known = {key: self._function(starts, lengths)}
+        return self._known[key]
 
 
 def root_terms(differences: Array, v: Sequence[Array]) -> list[Array]:
