@@ -24,7 +24,9 @@ RATE_TOLERANCE = 0.1
 
 
 def is_true(failure: Exception | None, singularities: Sequence[float], t0: Fraction) -> bool:
-    """Whether `failure` names one of the `singularities`."""
+    """Whether `failure` names one of the `singularities`, and two bodies if it is a collision."""
+    if isinstance(failure, multiroot.CollisionError) and len(failure.bodies) < 2:
+        return False
     return isinstance(failure, multiroot.SingularityError) and any(
         abs(failure.time - time) <= TIME_TOLERANCE * abs(time - t0) + 4 * math.ulp(time)
         for time in singularities
