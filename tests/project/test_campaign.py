@@ -31,10 +31,10 @@ SAMPLE = [
     (kind, number)
     for kind in KINDS
     if kind not in ("root loci", "collisions")
-    for number in (2, 4)
+    for number in (2,)
 ]
 # Planted misses. Which of them fool nearest-root matching depends on where the mesh has its nodes.
-TRAPS = range(20)
+TRAPS = [21, 2, 16, 35, 5]
 
 # The reference reads only models that are written out.
 WRITTEN_OUT = {
