@@ -269,3 +269,16 @@ def test_the_limit_on_steps_holds_for_earlier_generations():
 
 def test_an_irrational_period():
     assert multiroot.period(goldfish(2, "y'' = i*y'")).exact_period.endswith("*pi")
+
+
+def test_a_collision_on_the_way_to_rest_is_no_limit():
+    with pytest.raises(multiroot.CollisionError, match="generation 1") as stop:
+        multiroot.period(Problem(polynomial="(z - 3)^2 - exp(-t) + 1/2", generations=2))
+    assert stop.value.time == pytest.approx(np.log(2))
+
+
+def test_a_trajectory_may_be_asked_for_any_time_in_any_order():
+    problem, times = goldfish(3), [0, 0.3, -1, 1e-300, 7.7, 1e6 + 0.5, 0.31]
+    trajectory = multiroot.trajectory(problem)
+    found = np.array([trajectory(t) for t in times])
+    assert abs(found - multiroot.solve(problem, times=times).x).max() < 1e-12

@@ -29,6 +29,9 @@ SAME_OFFSET = 2.0**-50
 SHORTEST_STEP = 2.0**-28
 NEGLIGIBLE_LOAD = 2.0**-6
 
+# A smaller offset counts as zero, which keeps the ratios of intervals within the range of doubles.
+LEAST_OFFSET = 2.0**-200
+
 # A time this part of a window past its end lies in the next one.
 JUST_PAST = Fraction(1, 2**256)
 
@@ -71,6 +74,8 @@ class Course:
     def aim(self, interval: Interval) -> None:
         """Let windows reach across `interval`. If the motion ends at its origin, raise why."""
         path, end = self.path, interval.time(1)
+        if path.distance(path.end) < path.distance(end) * Fraction(LEAST_OFFSET):
+            path = self.path = self.fresh_path(end)  # Its steps would take long to grow.
         end = self.cycle.path.start if self._is_folded(end) and self.cycle else end
         path.end = max(path.end, end, key=path.distance)
         if self._leg(interval.origin, onward=True) is None:
@@ -144,13 +149,14 @@ def _ends(leg: Leg, interval: Interval, reached: float) -> tuple[Floats, bool]:
     start = (interval.origin - origin) / span
     rough = to_float(start)
     offsets = (nodes - rough - float(start - Fraction(rough))) * to_float(span / interval.span)
-    offsets[-1] = to_float((leg.end - interval.origin) / interval.span)
+    # The motion may end with this leg, so its end is rounded down.
+    offsets[-1] = np.nextafter(to_float((leg.end - interval.origin) / interval.span), 0)
     left, right = np.fmax(offsets[:-1], -1), np.minimum(offsets[1:], offsets[-1])
-    short = (right - left < SHORTEST_STEP * right) & (load > NEGLIGIBLE_LOAD)
+    short = (right - left < SHORTEST_STEP * right + LEAST_OFFSET) & (load > NEGLIGIBLE_LOAD)
     (fine,) = (short & (right > reached) & (left < 1)).nonzero()
     steps = slice(fine[0] if len(fine) else None)
     middles = np.where(load > HEAVY_LOAD, (offsets[:-1] + offsets[1:]) / 2, right)
     ends = np.stack([np.fmin(middles, right), right], axis=1)[steps].ravel()
     ends = np.where(ends > 1 - SAME_OFFSET, 1, ends)
-    ends = ends[ends > reached]
+    ends = ends[ends > max(reached, LEAST_OFFSET)]
     return ends[np.diff(ends, prepend=reached) > SAME_OFFSET * ends], not len(fine)
