@@ -131,6 +131,18 @@ def test_a_near_miss_of_the_parents_turns_the_children(miss, options):
             assert "certify" not in options or error <= found.error_bound[k] < 1e-12
 
 
+@pytest.mark.parametrize("miss", ["1e-12", "-1e-30"])
+def test_a_near_miss_of_the_children(miss):
+    """The parents are -4 and 3 + t - i miss, so the children are 2 -+ sqrt(1 - t + i miss)."""
+    problem = Problem(polynomial=f"(z + 4)*(z - 3 - t + ({miss})*i)", generations=2)
+    times = ["1 - 1e-13", "1", "1 + 1e-29", "1 + 1e-12", "2"]
+    found = multiroot.solve(problem, times=times, velocities=True)
+    for k, left in enumerate([1e-13, 0, -1e-29, -1e-12, -1]):
+        root = np.sqrt(complex(left, float(miss)))
+        assert error_of(found.x[k], [2 - root, 2 + root]) < 1e-12
+        assert error_of(found.xdot[k] * root, [0.5, -0.5]) < 1e-10
+
+
 def test_higher_derivatives():
     problem = Problem(polynomial="(z - 3)^2 - (1 - t)/100", generations=2)
     found = multiroot.solve(problem, times=["0.5"], derivatives=3)

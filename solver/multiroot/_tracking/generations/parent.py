@@ -11,6 +11,7 @@ from multiroot._models.singularity import Singularity
 from multiroot._tracking.generations.course import Course
 from multiroot._tracking.generations.in_balls import RootBallPatch
 from multiroot._tracking.generations.in_doubles import RootPatch
+from multiroot._tracking.generations.local import local_patch
 from multiroot._tracking.tracker import Tracker
 
 
@@ -37,9 +38,8 @@ class Parent:
         return RootBallPatch(self._aimed(interval), interval, bits)
 
     def in_doubles(self, interval: Interval, coordinates: Coordinates, bits: int) -> Patch | None:
-        """Only for a plain frame. A local one needs series in balls, as dear as steps in balls."""
         if not isinstance(coordinates, Scaling):
-            return None
+            return local_patch(self._aimed(interval), interval, coordinates, bits)
         return RootPatch.along(self._aimed(interval), interval, coordinates)
 
     def lost_bits(self, interval: Interval) -> int:
