@@ -294,3 +294,10 @@ def test_a_trajectory_may_be_asked_for_any_time_in_any_order():
     trajectory = multiroot.trajectory(problem)
     found = np.array([trajectory(t) for t in times])
     assert abs(found - multiroot.solve(problem, times=times).x).max() < 1e-12
+
+
+def test_bodies_of_very_unequal_sizes_take_few_steps():
+    """With y = y(0) + t y'(0), the seed's bodies end thirty orders of magnitude apart."""
+    x = multiroot.solve(goldfish(2, "y'' = 0"), times=[1e30], max_steps=5000).x[0]
+    _, matrix = descend(np.array(X), [3, 1, 1], 2)
+    assert descend(x, [3, 1, 1], 2)[0][0] == pytest.approx(1e30 * (matrix @ XDOT)[0], rel=1e-9)

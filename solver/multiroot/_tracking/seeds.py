@@ -32,7 +32,7 @@ def seeds(
     route, breaks = frame.route, frame.patch.breaks
     count = max(math.ceil(count * breaks[-1]), len(breaks) - 1)
     few = in_bulk and frame.bits == DOUBLE and len(start) <= tuning.LARGEST_PLAIN
-    if not (few and isinstance(route, PaperRoute) and count > tuning.SHORT_MESH):
+    if not (few and isinstance(route, PaperRoute) and count > tuning.SHORT_MESH) or _graded(start):
         yield from _march(frame, start, breaks[-1] / count, most)
         return
     pieces = len(breaks) - 1
@@ -51,6 +51,11 @@ def seeds(
     x[first] = _follow(_all_roots(route.derivative(y).value), start[first])
     x[others] = _follow(_all_roots(route.quotient(y, x[first][0]).value), start[others])
     yield offsets, x
+
+
+def _graded(x: Array) -> bool:
+    """Whether some bodies are so close, beside the largest, that Cardano's formula blurs them."""
+    return len(x) == 3 and gaps(x).min() < tuning.CARDANO_GAP * np.abs(x).max()
 
 
 def _march(frame: Frame, start: Array, step: float, most: int) -> Iterator[tuple[Floats, Array]]:

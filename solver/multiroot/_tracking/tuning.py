@@ -72,6 +72,9 @@ SHORT_MESH = 8
 PASS_ROUNDS = 5
 PASS_STRAIN = 0.4
 
+# Cardano's formula cannot part two roots whose distance is below 1e-8 of the largest modulus.
+CARDANO_GAP = 1e-6
+
 # Marching aims to miss by this part of the distance to a neighbour, and accepts three times that.
 PREDICTOR_MISS = 0.1
 
