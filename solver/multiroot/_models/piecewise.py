@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import takewhile
 
 import numpy as np
 from flint import acb, arb
@@ -34,8 +35,9 @@ SHORTEST_PIECE = 2.0**-40
 SHRINKAGE = 0.7
 ROOMY = 1e-3
 
-# The closed form is bounded on a square whose side is so many times the length of a piece.
-CAUCHY_RADIUS = 3
+# The closed form is bounded on squares whose sides are so many times the length of a piece. The
+# larger serves the short pieces of a near miss, which need many more digits.
+CAUCHY_RADII = (3, 256)
 
 # In coordinates whose sizes are known, the terms of a series may exceed them only so many times.
 # Their rounding errors would otherwise swamp the motion.
@@ -143,12 +145,20 @@ def _expansion(
     """The series in u at the times `middle + half * u`, and a bound on its rest, if any."""
     if isinstance(form, ExponentialSum):
         return on_interval(form, middle, half).taylor(length)
-    # Cauchy's estimate, from how far y moves on a square of complex times round the piece.
-    side = arb(0, CAUCHY_RADIUS * half.abs_upper())
-    moves = [value.rad() for (value,) in taylor(form, acb(middle + side, side), 1, count)]
-    if not all(move.is_finite() for move in moves):
+    bounds = (_cauchy(form, middle, half, count, length, radius) for radius in CAUCHY_RADII)
+    if not (rests := list(takewhile(lambda own: all(rest.is_finite() for rest in own), bounds))):
         return None
     series = np.array(taylor(form, acb(middle), length, count), dtype=object)
+    rest = objects(map(min, zip(*rests, strict=True)))[:, None]
+    return series * np.cumprod([1, *[half] * (length - 1)]), rest
+
+
+def _cauchy(
+    form: ClosedForm, middle: arb, half: arb, count: int, length: int, radius: int
+) -> list[arb]:
+    """Cauchy's estimate of the rest, from how far y moves on a square of complex times."""
+    side = arb(0, radius * half.abs_upper())
     # Over the terms left out, the sums for the first three derivatives grow by less than this.
-    factor = 2 * (1 - 1 / CAUCHY_RADIUS) ** -4 * arb(CAUCHY_RADIUS) ** -length
-    return series * np.cumprod([1, *[half] * (length - 1)]), objects(moves)[:, None] * factor
+    factor = 2 * (1 - 1 / radius) ** -4 * arb(radius) ** -length
+    values = taylor(form, acb(middle + side, side), 1, count)
+    return [(value.rad() * factor).upper() if value.is_finite() else arb("inf") for (value,) in values]

@@ -78,15 +78,16 @@ class Events:
         """A precision that shows bodies apart when they only just miss."""
         return LEAST_BITS - log2(self.closeness)
 
-    def collides(self, frame: Frame, sizes: Array | None, x: Array) -> NDArray[np.bool_]:
-        """Whether bodies meet at each time. They count as having at least the moduli `sizes`."""
-        if len(x) == 1 or (frame.is_plain and sizes is None):  # Doubles cannot be so close.
+    def collides(self, frame: Frame, frontier: Frontier, x: Array) -> NDArray[np.bool_]:
+        """Whether bodies meet at each of some times after `frontier`."""
+        if len(x) == 1 or (frame.is_plain and frontier.sizes is None):  # Doubles cannot be so close.
             return np.zeros(x.shape[1], dtype=bool)
-        moduli = magnitude(frame.positions(x))
-        if sizes is not None:
-            moduli = np.maximum(moduli, frame.lengths(sizes))
-        closeness = float(self.closeness) if frame.bits == DOUBLE else self._closeness()
-        return np.asarray((frame.gaps(x) < moduli * closeness).any(axis=0))
+        with working_precision(frame.ball_bits):
+            closeness = self._closeness(frontier)
+            limits = magnitude(frame.positions(x, closeness))
+            if frontier.sizes is not None:
+                limits = np.maximum(limits, frame.lengths(frontier.sizes * closeness))
+        return np.asarray((frame.gaps(x) < limits).any(axis=0))
 
     def require_regular(self, frontier: Frontier) -> None:
         """Raise if the motion ends at `frontier`."""
@@ -98,6 +99,10 @@ class Events:
             raise InputError(self._at_start(singular, bool(colliding)))
         if colliding:
             message = f"{self._whose(colliding)} collide at t = {self._spell(time)}"
+            if self.side is None and not self.generation:
+                message += (
+                    '; to go on, use --collisions above or below (in a file, collisions = "above")'
+                )
             collision = CollisionError(message, to_float(time), colliding)
             collision.generation = self.generation
             raise collision
@@ -113,7 +118,7 @@ class Events:
         """The bodies that meet at `frontier`, counted from 1."""
         if len(frontier.x) == 1:
             return ()
-        apart = ratio(gaps(frontier.x), self._moduli(frontier) * self._closeness())
+        apart = ratio(gaps(frontier.x), self.moduli(frontier) * self._closeness(frontier))
         # The mesh has judged by rounded distances.
         return _numbers(apart < BYSTANDER_FACTOR) if apart.min() < 1 + 2.0**-30 else ()
 
@@ -139,10 +144,11 @@ class Events:
     def _whose(self, bodies: tuple[int, ...]) -> str:
         return _names(bodies) + f" of generation {self.generation}" * bool(self.generation)
 
-    def _closeness(self) -> Array:
-        return objects([from_fraction(self.closeness)])
+    def _closeness(self, frontier: Frontier) -> Array:
+        return objects([from_fraction(self.closeness * frontier.depth)])
 
-    def _moduli(self, frontier: Frontier) -> Array:
+    def moduli(self, frontier: Frontier) -> Array:
+        """Those that the bodies count as having."""
         moduli = magnitude(frontier.x)
         return moduli if frontier.sizes is None else np.maximum(moduli, frontier.sizes)
 
@@ -152,9 +158,9 @@ class Events:
             return ()
         x, multiple = frontier.x, self.system.multiple
         sharpness = diagonal(Scattered(self.system, x).curvature[multiple])
-        size = self._moduli(frontier).max(axis=0)
+        size = self.moduli(frontier).max(axis=0)
         stalled = frontier.pace < self.closeness**SINGULAR_PACE_POWER * abs(frontier.time - self.t0)
-        reach = size if stalled else size * self._closeness()
+        reach = size if stalled else size * self._closeness(frontier)
         if len(x) > 1:
             factor = 4 * len(x) if stalled else OWN_SINGULARITY_FACTOR
             reach = np.minimum(reach, gaps(x).min(axis=0) / factor)

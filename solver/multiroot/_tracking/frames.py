@@ -158,9 +158,17 @@ class Frame:
         )
         return x, error
 
-    def positions(self, x: Array) -> Array:
-        """Positions from the origin, rounded, but still in the frame's unit of length."""
-        return x if self.centres is None else self._rounded_centres + x
+    def positions(self, x: Array, factor: Array | None = None) -> Array:
+        """Positions from the origin, rounded, but still in the frame's unit of length.
+
+        They may be times a `factor` in balls, which need not be within the range of doubles.
+        """
+        if factor is None:
+            return x if self.centres is None else self._rounded_centres + x
+        x = x * (factor if self.bits > DOUBLE else floats(factor))
+        if self.centres is None:
+            return x
+        return np.asarray(x + cast(rescaled(self.centres * factor, -self.scale), DOUBLE))
 
     @cached_property
     def _rounded_centres(self) -> Array:

@@ -20,9 +20,11 @@ class Frontier:
         plain: Whether to try a plain frame in doubles first.
         trusted: Whether the last one did so well that it need not be tested first.
         wary: Whether to look for a singularity before going on.
+        march: Whether to find the first guesses one by one: an even mesh would be mostly waste.
         lead: Where the next local frame should have its centres, if not at `x`, and how
             long the bodies will take to get there.
         sizes: The least moduli that the bodies count as having, on the way into a collapse.
+        depth: The part of the usual distance at which bodies count as meeting.
         moving_step: The length of a first step with moving discs, if those promise to be quicker.
     """
 
@@ -35,8 +37,10 @@ class Frontier:
     plain: bool = True
     trusted: bool = True
     wary: bool = False
+    march: bool = False
     lead: tuple[Array, Fraction] | None = None
     sizes: Array | None = None
+    depth: Fraction = Fraction(1)
     moving_step: Fraction | None = None
 
     @property

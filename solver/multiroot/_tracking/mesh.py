@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from multiroot._arithmetic.arrays import Array, Floats, Indices, joined, magnitude
-from multiroot._tracking import inclusion, tuning
+from multiroot._tracking import inclusion, moving, tuning
 from multiroot._tracking.frames import Frame
 from multiroot._tracking.inclusion import Nodes
 from multiroot._tracking.iteration import Plan
@@ -25,6 +25,7 @@ class Mesher:
         drift: How far from the curve the frame's coordinates of y may be, for the steps to hold.
         collides: Tells the positions at which the mesh must end.
         resolution: The length, in offsets, of the step that leads to those.
+        may_move: Whether to keep the window short if moving discs would be quicker.
     """
 
     frame: Frame
@@ -32,6 +33,7 @@ class Mesher:
     drift: Array | None
     collides: Callable[[Array], NDArray[np.bool_]]
     resolution: float
+    may_move: bool
 
     def refine(self, nodes: Nodes) -> tuple[Window | None, float | None]:
         """The certified part of a mesh, if any, and the length of the step that cut it short."""
@@ -52,17 +54,17 @@ class Mesher:
                 horizon, obstacle = ends.offsets[last], 1.0  # Shorter steps would not help.
                 stuck[last + 1 :], load[last + 1 :] = False, 0
                 load[last] = np.inf if lengths[last] > self.resolution else load[last]
-            heavy = np.count_nonzero(load > tuning.TRAVELLING_LOADS[bool(done)])
-            if (
-                2 * heavy > max(len(load), tuning.MOST_PIECES * bool(done))
-                and self.frame.route.system.leading
-            ):
-                budget = min(budget, len(nodes.offsets) + tuning.LEAST_BUDGET)
             passed = load < 1
             done.append((left[passed], right[passed], radius.compress(passed, 1), load[passed]))
             if passed.all() and not stuck.any():
                 break
             pieces = np.where(passed, 0, _pieces(load, right[:-1] == left[1:]))
+            if (
+                self.may_move
+                and pieces.sum() > tuning.LONG_MESH
+                and moving.pays(self.frame, starts.x, ends.x, load)
+            ):
+                budget = min(budget, len(nodes.offsets) + tuning.LEAST_BUDGET)
             stuck |= ~passed & (lengths < tuning.SHORTEST_STEP)
             stuck |= pieces.cumsum() > max(budget - len(nodes.offsets), tuning.MOST_PIECES)
             if stuck.any():

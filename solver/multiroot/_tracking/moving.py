@@ -93,22 +93,20 @@ class MovingWindow(Window):
         return Discs(centres, self.radius.take(steps, axis=1)), centre(centres)
 
 
+def pays(frame: Frame, left: Array, right: Array, load: Floats) -> bool:
+    """Whether moving discs promise to beat both the first and the last of some still steps."""
+    before, after = (frame.route.differences(x[:, [0, -1]]) for x in (left, right))
+    strain = ratio(magnitude(after - before), magnitude(before)).max(axis=(0, 1))
+    return bool((load[[0, -1]] * STRAIN > _cost(frame) * np.maximum(strain, SHORTEST_STEP)).all())
+
+
 def first_step(window: Window) -> Fraction | None:
     """A length for a first step with moving discs after `window`, if one promises to pay."""
-    route, cost = window.frame.route, _cost(window.frame)
-    apart = route.differences(window.nodes.x[:, -2:])
-    strain = ratio(magnitude(apart[..., 1] - apart[..., 0]), magnitude(apart[..., 0])).max()
-    load, (start, end) = window.load[-1], window.nodes.offsets[-2:]
-    if not load * STRAIN > cost * max(strain, SHORTEST_STEP):
+    frame, x, (start, end) = window.frame, window.nodes.x, window.nodes.offsets[-2:]
+    if not pays(frame, x[:, -2:-1], x[:, -1:], window.load[-1:]):
         return None
-    return shortened(abs(window.interval.span) * Fraction((end - start) * max(1, cost / load)))
-
-
-class _Step(NamedTuple):
-    end: Nodes
-    radius: Array
-    load: Floats
-    axis: Array
+    steps = max(1, _cost(frame) / window.load[-1])
+    return shortened(abs(window.interval.span) * Fraction((end - start) * steps))
 
 
 def precision(frontier: Frontier) -> int:
@@ -122,6 +120,13 @@ def precision(frontier: Frontier) -> int:
 def _cost(frame: Frame) -> float:
     """The load of the still steps that take as long as a moving one."""
     return COST * len(frame.route.system.driven) / (BALL_COST if frame.route.proves else 1)
+
+
+class _Step(NamedTuple):
+    end: Nodes
+    radius: Array
+    load: Floats
+    axis: Array
 
 
 @dataclass(frozen=True)

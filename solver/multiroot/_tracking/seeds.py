@@ -15,7 +15,7 @@ from multiroot._arithmetic.polynomials import gaps, monic
 from multiroot._models.piecewise import TaylorPatch
 from multiroot._tracking import tuning
 from multiroot._tracking.frames import Frame
-from multiroot._tracking.routes import PaperRoute
+from multiroot._tracking.routes import PaperRoute, Route
 
 _CUBE_ROOTS_OF_UNITY = np.exp(2j * np.pi / 3 * np.arange(3))[:, None]
 _QUARTERS = np.array([[0.25], [0.5], [0.75]])
@@ -32,9 +32,11 @@ def seeds(
     route, breaks = frame.route, frame.patch.breaks
     count = max(math.ceil(count * breaks[-1]), len(breaks) - 1)
     few = in_bulk and frame.bits == DOUBLE and len(start) <= tuning.LARGEST_PLAIN
-    if not (few and isinstance(route, PaperRoute) and count > tuning.SHORT_MESH) or _graded(start):
+    few = few and isinstance(route, PaperRoute) and count > tuning.SHORT_MESH
+    if not (few and np.abs(start).max() < tuning.BULK_RANGE * route.gaps(start).min()):
         yield from _march(frame, start, breaks[-1] / count, most)
         return
+    assert isinstance(route, PaperRoute)
     pieces = len(breaks) - 1
     # A Taylor polynomial lasts for many steps. Other pieces may be single steps already.
     parts = max(count // pieces, tuning.SHORT_MESH if isinstance(frame.patch, TaylorPatch) else 1)
@@ -53,15 +55,10 @@ def seeds(
     yield offsets, x
 
 
-def _graded(x: Array) -> bool:
-    """Whether some bodies are so close, beside the largest, that Cardano's formula blurs them."""
-    return len(x) == 3 and gaps(x).min() < tuning.CARDANO_GAP * np.abs(x).max()
-
-
 def _march(frame: Frame, start: Array, step: float, most: int) -> Iterator[tuple[Floats, Array]]:
     """Predict and correct from node to node, with steps that keep the corrections modest."""
     route, end = frame.route, float(frame.patch.breaks[-1])
-    offsets, found, given = [0.0], [start], 0
+    offsets, found, given, room = [0.0], [start], 0, _room(route, start)
     # The first prediction is only the start itself.
     step /= 2
     while offsets[-1] < end and len(offsets) <= most and step > tuning.SHORTEST_STEP:
@@ -70,21 +67,26 @@ def _march(frame: Frame, start: Array, step: float, most: int) -> Iterator[tuple
         y = frame.patch.sample(frame.interval.at(np.array([offset])))
         change = route.correction(guess, y).change
         x = centre(guess - change)
-        room = route.gaps(found[-1]) if len(x) > 1 else magnitude(x) + magnitude(found[-1])
-        miss = float(ratio(magnitude(change) * route.system.weights, room).max())
+        gaps = _room(route, x)
+        miss = float(ratio(magnitude(change) * route.system.weights, np.minimum(room, gaps)).max())
         if route.system.leading and len(x) == 1:
             miss = 0  # Then the bodies depend linearly on y.
         order = min(len(offsets), 3)
         factor = (tuning.PREDICTOR_MISS / max(miss, 1e-9)) ** (1 / order) if miss < np.inf else 0
-        step = (offset - offsets[-1]) * min(max(factor, 0.1), 2)
+        step = (offset - offsets[-1]) * min(max(factor, 0.1), 2.5)
         if miss < 3 * tuning.PREDICTOR_MISS:
             offsets.append(offset)
             found.append(x)
+            room = gaps
         if len(offsets) >= given + min(max(given, tuning.FIRST_BLOCK), tuning.LARGEST_BLOCK):
             yield np.array(offsets[given:]), np.concatenate(found[given:], axis=1)
             given = len(offsets)
     if offsets[given:]:
         yield np.array(offsets[given:]), np.concatenate(found[given:], axis=1)
+
+
+def _room(route: Route, x: Array) -> Array:
+    return route.gaps(x) if len(x) > 1 else magnitude(x)
 
 
 def _extrapolated(offsets: list[float], values: list[Array], offset: float) -> Array:

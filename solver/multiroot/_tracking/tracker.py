@@ -54,6 +54,11 @@ class Tracker:
         nodes = tuning.WINDOW_ENTRIES // len(self.route.system.driven) ** 2
         return min(max(nodes, tuning.LEAST_BUDGET), tuning.LARGEST_BUDGET)
 
+    @property
+    def _can_move(self) -> bool:
+        system = self.route.system
+        return not self.still and system.leading and len(system.driven) > 1
+
     def start(self, x: Array, end: Fraction) -> Frontier:
         """The frontier at t0, where the bodies are the balls `x`."""
         stride = shortened(abs(end - self.events.t0) / (2 * tuning.SHORT_MESH))
@@ -68,7 +73,7 @@ class Tracker:
     def advance(self, frontier: Frontier, stop: Fraction) -> tuple[Window, Frontier]:
         """The next window towards `stop`, and the frontier at its end."""
         surveyor = Surveyor(self.route, self.curve, self.limits, self.drift, self.row_spacing)
-        in_bulk = True
+        in_bulk = not frontier.march
         while True:
             if frontier.wary:
                 self.events.require_regular(frontier)
@@ -94,7 +99,7 @@ class Tracker:
     def _refine(self, frontier: Frontier, survey: Survey) -> tuple[Window | None, float | None]:
         """The certified part of a survey, if any, and the length of the step that cut it short."""
         frame, span = survey.frame, abs(survey.frame.interval.span)
-        collides = partial(self.events.collides, frame, frontier.sizes)
+        collides = partial(self.events.collides, frame, frontier)
         if not frontier.wary and collides(survey.nodes.x[:, :1])[0]:
             return None, None
         elapsed = abs(frontier.time - self.events.t0) + span
@@ -104,7 +109,8 @@ class Tracker:
             if frame.bits == DOUBLE
             else max(tuning.LEAST_BUDGET, self.budget // BALL_COST)
         )
-        mesher = Mesher(frame, budget, frame.bound(self.drift), collides, resolution)
+        may_move = self._can_move and not frontier.moving_step
+        mesher = Mesher(frame, budget, frame.bound(self.drift), collides, resolution, may_move)
         return mesher.refine(survey.nodes)
 
     def _move(
@@ -116,7 +122,7 @@ class Tracker:
             return None
         interval = _ahead(frontier.time, stop, tuning.MOVING_REACH * step)
         frame = Frame.in_balls(self.route, self.curve, interval, bits)
-        collides = partial(self.events.collides, frame, frontier.sizes)
+        collides = partial(self.events.collides, frame, frontier)
         with working_precision(bits):
             if (node := first_node(frame, frontier)) is None:
                 return None
@@ -129,7 +135,7 @@ class Tracker:
 
     def _paced(self, after: Frontier, window: Window, *, may_move: bool) -> Frontier:
         """`after`, with the kind of its next steps, and what their length says of a collapse."""
-        if may_move and not self.still and self.route.system.leading and len(after.x) > 1:
+        if may_move and self._can_move:
             after = replace(after, moving_step=moving.first_step(window))
         if after.pace < tuning.COLLAPSE_STEP * abs(after.time - self.events.t0):
             sizes = magnitude(after.x)
@@ -147,9 +153,10 @@ class Tracker:
         stride = tuning.GROWTH * max(before.stride, span)
         if load > 1e-300:
             stride = min(stride, span * Fraction(float(length * tuning.COARSE_LOAD / load)))
-        # Where steps lengthen fast, as after a near miss, a long even mesh would be mostly waste.
         count = math.ceil(tuning.GROWTH * window.load.sum() / tuning.COARSE_LOAD)
-        count = max(2 * tuning.SHORT_MESH, count)
+        count = min(max(2 * tuning.SHORT_MESH, count), self.budget // 6)
+        receding = obstacle is None and _recedes(window)
+        count *= tuning.RECEDING_REACH if receding else 1
         if obstacle is not None:
             stride = min(stride, span * Fraction(obstacle) / 2)
             count = max(tuning.SHORT_MESH, count // 2)
@@ -159,14 +166,22 @@ class Tracker:
             window.end,
             *frame.to_balls(window.nodes.x[:, -1:], window.nodes.error[:, -1:]),
             shortened(stride),
-            min(count, self.budget // 6),
+            count,
             frame.ball_bits,
             plain=not hopeless and frame.precision <= BALLS and not frame.fine,
             trusted=frame.is_plain and not spent,
             wary=obstacle is not None or frame.bits > DOUBLE,
+            march=receding or (obstacle is not None and window.load.sum() < tuning.COARSE_LOAD),
             lead=_lead(window) if spent and obstacle is None else None,
             sizes=before.sizes,
+            depth=before.depth,
         )
+
+
+def _recedes(window: Window) -> bool:
+    """Whether the load of a unit of time has fallen steeply, as it does after a near miss."""
+    first, last = window.load[[0, -1]] / np.diff(window.nodes.offsets)[[0, -1]]
+    return bool(first > tuning.RECEDING_FACTOR * last > 0 and len(window.load) < tuning.LONG_MESH)
 
 
 def _lead(window: Window) -> tuple[Array, Fraction] | None:

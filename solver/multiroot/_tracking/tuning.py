@@ -21,6 +21,11 @@ WINDOW_ENTRIES = 2**21
 LEAST_BUDGET = 64
 LARGEST_BUDGET = 2**14
 
+# If the steps of a short window have lengthened by this factor, the next is marched through, and
+# may reach so many times further.
+RECEDING_FACTOR = 10
+RECEDING_REACH = 2**12
+
 # In balls, a batch saves little and a mesh that is thrown away costs much. So many coarse steps.
 BALL_COUNT = 32
 
@@ -72,8 +77,9 @@ SHORT_MESH = 8
 PASS_ROUNDS = 5
 PASS_STRAIN = 0.4
 
-# Cardano's formula cannot part two roots whose distance is below 1e-8 of the largest modulus.
-CARDANO_GAP = 1e-6
+# The roots of a polynomial are found in bulk to a part of the largest. So that is done only if the
+# largest is at most so many times the least distance.
+BULK_RANGE = 1e4
 
 # Marching aims to miss by this part of the distance to a neighbour, and accepts three times that.
 PREDICTOR_MISS = 0.1
@@ -94,9 +100,8 @@ SHRINKAGE = 2 / 3
 # Splitting cannot help a step whose errors alone have this load.
 HOPELESS_ERRORS = 0.5
 
-# If most coarse steps have the first of these loads, or most that have been split the second,
-# bodies travel together. The window is then kept short, so that moving discs can take over.
-TRAVELLING_LOADS = (100, 16)
+# Before more new nodes than this are made, it is worth asking whether moving discs would pay.
+LONG_MESH = 256
 
 # Offsets are doubles. A window that needs finer steps ends there, and the next starts afresh.
 SHORTEST_STEP = 2.0**-44

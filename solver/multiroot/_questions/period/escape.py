@@ -60,9 +60,13 @@ def final_growth(engine: Engine, found: Spectrum, path: Path, reached: Fraction)
 
     with working_bits(WORKING_BITS):
         before, now = (objects(map(acb, row))[:, None] for row in rows)
-        # The first row may stay to the end, so it needs all the digits too.
-        if (polished := _corrected(engine, before, y_at(time - jump))) is not None:
-            before = polished
+        # These rows may stay to the end, so they need all the digits too.
+        polished = (
+            _corrected(engine, before, y_at(time - jump)),
+            _corrected(engine, now, y_at(time)),
+        )
+        if polished[0] is not None and polished[1] is not None:
+            before, now = polished[0], polished[1]
         while time < end:
             time += jump
             after = _corrected(engine, centre(now * _factors(before, now)), y_at(time))
