@@ -18,7 +18,7 @@ from multiroot._base.errors import (
 )
 
 if TYPE_CHECKING:
-    from multiroot._base.solution import Approach, Report, Solution
+    from multiroot._base.solution import Approach, Collision, Report, Solution
     from multiroot._models.protocol import Model
     from multiroot._problem.load import load
     from multiroot._problem.presets import preset_text, presets
@@ -51,6 +51,7 @@ _HOMES = {
     "Model": "_models.protocol",
     "Solution": "_base.solution",
     "Report": "_base.solution",
+    "Collision": "_base.solution",
     "Approach": "_base.solution",
     "solve": "_questions.solve",
     "stream": "_questions.solve",
@@ -79,6 +80,7 @@ __all__ = [
     "AccuracyError",
     "Approach",
     "Case",
+    "Collision",
     "CollisionError",
     "Explanation",
     "IncompleteError",

@@ -28,10 +28,7 @@ from tests.commandline import CASES
 
 SEED = 1
 SAMPLE = [
-    (kind, number)
-    for kind in KINDS
-    if kind not in ("root loci", "collisions")
-    for number in (2,)
+    (kind, number) for kind in KINDS if kind not in ("root loci", "collisions") for number in (2,)
 ]
 # Planted misses. Which of them fool nearest-root matching depends on where the mesh has its nodes.
 TRAPS = [21, 2, 16, 35, 5]

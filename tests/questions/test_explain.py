@@ -178,6 +178,13 @@ def test_each_generation_is_shown(generations):
     assert f"y2_g{generations - 1} = " in str(steps)
 
 
+def test_a_time_exactly_at_a_collision():
+    problem = multiroot.Problem(polynomial="(z - 2)^2 + t - 1", collisions="above")
+    steps = multiroot.explain(problem, 1)
+    assert values(steps.x) == values(steps.derivative_roots) == pytest.approx([2, 2])
+    assert values(multiroot.solve(problem, [1], method="paper").x[0]) == pytest.approx([2, 2])
+
+
 def test_a_title_cannot_command_the_terminal():
     assert "\x1b" not in str(multiroot.explain(ROTATION.replace(title="\x1b[2Jtitle"), 0))
 

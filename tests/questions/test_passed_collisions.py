@@ -4,9 +4,6 @@ import numpy as np
 import pytest
 
 import multiroot
-from multiroot._base.solution import Collision
-from multiroot._questions.plot import plot as plot_module
-from multiroot._questions.verify import exact as exact_module
 
 PROBLEM = multiroot.Problem(polynomial="(z - 2)^2 + t - 1", collisions="above", stop=3)
 
@@ -15,31 +12,6 @@ def positions(t):
     """2 -+ sqrt(1 - t), with t + i0 for t."""
     root = np.sqrt(1 - np.asarray(t, float) + 0j).conj()
     return 2 + root[:, None] * [-1, 1]
-
-
-class KnownStream:
-    """The rows in closed form, so that these tests concern only what is done with them."""
-
-    def __init__(self, problem, times, **options):
-        assert not options.get("velocities")
-        self.t = np.array(list(map(float, times)))
-        self.rows = len(self.t)
-
-    def __iter__(self):
-        yield multiroot.Solution(self.t, positions(self.t), None, None, 0 * self.t, None)
-
-    def report(self):
-        passed = (Collision(1.0, (1, 2)),) if self.t.max() >= 1 else ()
-        return multiroot.Report(self.rows, -15, 15, 0, None, passed)
-
-    def step_times(self):
-        return np.empty(0)
-
-
-@pytest.fixture(autouse=True)
-def known_stream(monkeypatch):
-    for module in plot_module, exact_module:
-        monkeypatch.setattr(module, "stream", KnownStream)
 
 
 def crosses(axes):

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
-from flint import arb
+from flint import acb, arb
 
+from multiroot._arithmetic.arrays import Array
 from multiroot._arithmetic.balls import from_fraction, log2, to_fraction, whole_words, working_bits
 from multiroot._arithmetic.times import Interval, shortened
 from multiroot._models.basis import on_interval
 from multiroot._models.cancelling import CancellingPatch, cancels
 from multiroot._models.closed_form import closed_form
 from multiroot._models.domain import Domain, Singularity
-from multiroot._models.exponentials import ExponentialSum
+from multiroot._models.exponentials import ExponentialSum, Term
 from multiroot._models.patches import BallPatch, Coordinates, Patch, in_coordinates
 from multiroot._models.piecewise import LARGEST_AMPLITUDE, piecewise
 from multiroot._models.protocol import ClosedForm
@@ -30,6 +31,13 @@ FEWEST_RADIANS = Fraction(1, 64)
 # A Taylor polynomial has a term for so many bits of precision. Each term gains one and a half,
 # and half the precision is a reserve.
 BITS_PER_TERM = 3
+
+
+class Segment(NamedTuple):
+    """The straight line between two complex times, each a real and an imaginary part."""
+
+    start: tuple[Fraction, Fraction]
+    end: tuple[Fraction, Fraction]
 
 
 class Driver(Protocol):
@@ -50,6 +58,9 @@ class Driver(Protocol):
     def in_doubles(
         self, interval: Interval, coordinates: Coordinates, bits: int
     ) -> Patch | None: ...
+
+    def along(self, segment: Segment, y: Array) -> Driver:
+        """The same on `segment`, as its time runs from 0 to 1. It starts near the balls `y`."""
 
     def lost_bits(self, interval: Interval) -> int: ...
 
@@ -77,8 +88,14 @@ class Curve:
         """The closed form, for use at `bits`."""
         bits = max(LEAST_BITS, whole_words(bits))
         if bits not in self._forms:
-            self._forms[bits] = closed_form(self._definition, bits)
+            self._forms[bits] = self._new_form(bits)
         return self._forms[bits]
+
+    def _new_form(self, bits: int) -> ClosedForm:
+        return closed_form(self._definition, bits)
+
+    def along(self, segment: Segment, y: Array) -> Curve:
+        return _Line(self, self._definition, segment)
 
     def in_balls(self, interval: Interval, bits: int) -> Patch:
         """The curve on `interval`. It also serves any time that is no further out."""
@@ -129,3 +146,36 @@ class Curve:
     @cached_property
     def _domain(self) -> Domain:
         return Domain(self._definition, self._t0, self.form, self._digits)
+
+
+class _Line(Curve):
+    """A curve on a short segment of complex time, on which it is taken to be analytic."""
+
+    def __init__(self, curve: Curve, definition: Definition, segment: Segment) -> None:
+        self._curve, self._segment = curve, segment
+        (real, _), (other, _) = segment
+        self._lost_bits = curve.lost_bits(Interval(real, other - real))
+        super().__init__(definition, Fraction(0))
+
+    def _new_form(self, bits: int) -> ClosedForm:
+        form = self._curve.form(bits + self._lost_bits)
+        with working_bits(bits + 2 * self._lost_bits):
+            start, end = (acb(*map(from_fraction, time)) for time in self._segment)
+            span = end - start
+            if isinstance(form, ExponentialSum):
+                rates = {id(rate): rate * span for rate in form.rates}
+                terms = (
+                    (Term(a * span**power, power, rates[id(rate)]) for a, power, rate in row)
+                    for row in form.terms
+                )
+                return ExponentialSum((form.t0 - start) / span, terms, form.assumes_zeros)
+        return lambda s: form(start + span * s)
+
+    def lost_bits(self, interval: Interval) -> int:
+        return self._lost_bits + super().lost_bits(interval)
+
+    def singularity(self, until: Fraction) -> None:
+        return None
+
+    def require_solution(self, until: Fraction) -> None:
+        pass

@@ -161,4 +161,6 @@ def _cauchy(
     # Over the terms left out, the sums for the first three derivatives grow by less than this.
     factor = 2 * (1 - 1 / radius) ** -4 * arb(radius) ** -length
     values = taylor(form, acb(middle + side, side), 1, count)
-    return [(value.rad() * factor).upper() if value.is_finite() else arb("inf") for (value,) in values]
+    return [
+        (value.rad() * factor).upper() if value.is_finite() else arb("inf") for (value,) in values
+    ]

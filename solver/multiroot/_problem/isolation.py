@@ -55,11 +55,15 @@ class Polynomial:
         self._coefficients = coefficients[::-1]
         self._derivatives: dict[int, list[acb_poly]] = {}
 
+    def terms(self, bits: int) -> list[acb]:
+        """The coefficients, from the constant on, accurate to `bits`."""
+        return [ball(c, bits) for c in self._coefficients]
+
     def derivative(self, order: int) -> acb_poly:
         """A derivative, at the working precision or better."""
         bits = 1 << (ctx.prec - 1).bit_length()
         if bits not in self._derivatives:
-            self._derivatives[bits] = [acb_poly([ball(c, bits) for c in self._coefficients])]
+            self._derivatives[bits] = [acb_poly(self.terms(bits))]
         known = self._derivatives[bits]
         while len(known) <= order:
             with working_bits(bits):

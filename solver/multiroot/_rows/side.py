@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING
@@ -11,12 +12,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from multiroot._arithmetic.arrays import Indices, objects
+from multiroot._arithmetic.balls import as_number
 from multiroot._arithmetic.times import Listed, Times
 from multiroot._base.errors import AccuracyError
+from multiroot._base.solution import Collision
 from multiroot._rows.dense import DenseOutput
+from multiroot._rows.junction import junction_rows
 from multiroot._rows.output import Rows, error_bounds, for_output
 from multiroot._rows.precision import RowSolver
 from multiroot._rows.scale import require_in_range
+from multiroot._tracking.collisions.junction import Junction
 from multiroot._tracking.path import Path
 from multiroot._tracking.window import Window
 
@@ -64,6 +69,21 @@ class Side:
         separate = self.cycle is not None and self.cycle.path is not self.path
         return [self.path, self.cycle.path] if self.cycle and separate else [self.path]
 
+    def collisions(self) -> Iterator[Collision]:
+        """Those that are passed on the way to the path's end, starting with the nearest."""
+        cycle = self.cycle
+        for junction in self.path.junctions:
+            if cycle is None or cycle.path.distance(junction.time) < 0:
+                yield from _collisions(junction, junction.time, range(self._solver.widths[0]))
+        for cycles in itertools.count() if cycle and cycle.path.junctions else ():
+            assert cycle is not None
+            delay = self.path.direction * cycles * cycle.turns * cycle.period
+            for junction in cycle.path.junctions:
+                if self.path.distance(junction.time + delay) > self.path.distance(self.path.end):
+                    return
+                labels = cycle.places([cycles])[0].argsort().tolist()
+                yield from _collisions(junction, junction.time + delay, labels)
+
     def count_to(self, times: Times, limit: Fraction) -> int:
         """How many of `times`, which lead away from t0, lie no further than `limit`."""
         distance = self.path.distance
@@ -96,21 +116,28 @@ class Side:
         cycles, folded = cycle.fold(first)
         window = cycle.path.window_at(folded)
         times = times[: self.count_to(times, window.end + first - folded)]
-        later = window.shifted(self._solver.engine.curve, first - folded)
+        curve = self._solver.engine.curve
+        later = None if isinstance(window, Junction) else window.shifted(curve, first - folded)
         if later is None:
             return times, partial(self._scattered, cycle)
         places = cycle.places([cycles])
         return times, lambda times: self._relabelled(self._in_window(later, times), places)
 
     def _in_window(self, window: Window, times: Times) -> Rows:
+        if isinstance(window, Junction):
+            rows = junction_rows(self._solver, window, times)
+        else:
+            rows = self._output(window).rows(times)
+        if times.exact(0) == self._solver.engine.t0:
+            self._as_typed(rows, times)
+        return rows
+
+    def _output(self, window: Window) -> DenseOutput:
         if window not in self._outputs:
             if len(self._outputs) >= (KEPT_OUTPUTS if self._lasting else 1):
                 del self._outputs[next(iter(self._outputs))]
             self._outputs[window] = DenseOutput(self._solver, window, self._lasting)
-        rows = self._outputs[window].rows(times)
-        if times.exact(0) == self._solver.engine.t0:
-            self._as_typed(rows, times)
-        return rows
+        return self._outputs[window]
 
     def _as_typed(self, rows: Rows, times: Times) -> None:
         """Users expect to read at t0 the very numbers that they typed."""
@@ -137,8 +164,11 @@ class Side:
         for index in np.unique(indices).tolist():
             window, (members,) = path.window(index), (indices == index).nonzero()
             own = first_cycle[members]
-            solve = partial(self._solver.solve, window)
-            parts.append(solve(own) if alike else solve(times[members], folded=own))
+            if isinstance(window, Junction):
+                parts.append(junction_rows(self._solver, window, own))
+            else:
+                solve = partial(self._solver.solve, window)
+                parts.append(solve(own) if alike else solve(times[members], folded=own))
             places.append(members)
         return self._relabelled(Rows.merged(parts, np.concatenate(places)), cycle.places(cycles))
 
@@ -146,6 +176,11 @@ class Side:
         for column in rows.columns[: 1 + self._solver.goal.derivatives]:
             column[:] = np.take_along_axis(column, places, axis=1)
         return rows
+
+
+def _collisions(junction: Junction, time: Fraction, labels: Sequence[int]) -> Iterator[Collision]:
+    for cluster in junction.clusters:
+        yield Collision(as_number(time), tuple(sorted(labels[n] + 1 for n in cluster)))
 
 
 def _up_to_failure(solve: Callable[[Times], Rows], times: Times) -> Iterator[Chunk]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from multiroot._arithmetic.arrays import Array, Floats
 from multiroot._arithmetic.balls import digits_in, to_float
 from multiroot._base.errors import AccuracyError, IncompleteError
 from multiroot._base.messages import naming
-from multiroot._base.solution import Report, Solution
+from multiroot._base.solution import Approach, Report, Solution
 from multiroot._rows.output import Rows
 from multiroot._rows.schedule import Schedule
 from multiroot._rows.sides import Sides
@@ -22,6 +23,9 @@ from multiroot._tracking.path import Path
 # For the share of the work that is done: a step takes about as long as so many rows in doubles,
 # written out, and as one row in balls.
 ROWS_PER_STEP = 20
+
+# A periodic motion may collide without end. A report lists so many on each side of t0.
+MOST_COLLISIONS = 10_000
 
 
 class Stream:
@@ -74,12 +78,20 @@ class Stream:
         """Diagnostics of the work so far."""
         paths = self._paths()
         approaches = [approach for path in paths for approach in path.closest.candidates()]
+        passed = (
+            islice(side.collisions(), MOST_COLLISIONS) for side in self._sides.opened.values()
+        )
+        collisions = sorted(set(chain(*passed)), key=lambda own: (own.time, own.bodies))
+        approaches += [
+            Approach(own.time, (own.bodies[0], own.bodies[1]), 0.0) for own in collisions[:1]
+        ]
         return Report(
             rows=self._written,
             log10_error=float(self._log10_error) if self._written else None,
             precision=digits_in(max([self._sides.solver.bits, *(path.bits for path in paths)])),
             steps=sum(path.steps for path in paths),
             closest_approach=min(approaches, key=lambda found: found.distance, default=None),
+            collisions=tuple(collisions),
             unproved_zeros=self.unproved_zeros,
         )
 

@@ -28,6 +28,9 @@ from multiroot._tracking.survey import DriftError
 # as so far, before the next try.
 LIFETIMES = 2
 
+# A part of the period that has no special place in it.
+ORDINARY_PART = Fraction(89, 610)
+
 
 @dataclass(frozen=True)
 class Cycle:
@@ -66,9 +69,13 @@ def find_cycle(path: Path, spectrum: Spectrum, patience: Fraction | None = None)
     Transients are waited for no longer than any `patience`.
     """
     assert spectrum.period is not None
+    # No disc holds bodies that start together, so then the cycle starts at an ordinary time.
+    waited = shortened(spectrum.period * ORDINARY_PART) if path.starts_together else Fraction(0)
     if spectrum.decay is None:
-        return _close(path, spectrum.period)
-    waited = Fraction(0)
+        path.track_to(path.start + path.direction * waited)
+        return _close(
+            Path(path.tracker, path.frontier, path.end) if waited else path, spectrum.period
+        )
     while waited + spectrum.period < path.distance(path.end):
         path.track_to(path.start + path.direction * waited)
         with working_precision(BALLS):
@@ -78,7 +85,7 @@ def find_cycle(path: Path, spectrum: Spectrum, patience: Fraction | None = None)
                 Path(tracker, replace(path.frontier, wary=True), path.end), spectrum.period
             )
         except DriftError:
-            if waited == patience:
+            if patience and waited >= patience:
                 break
             waited += shortened(max(LIFETIMES / spectrum.decay, waited / 2))
             waited = min(waited, patience or waited)

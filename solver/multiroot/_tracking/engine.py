@@ -27,6 +27,8 @@ from multiroot._tracking.tracker import Tracker
 # An irrational time is rounded with so many bits to spare that a phase of this many needs no more.
 SPARE_PHASE_BITS = 128
 
+SIDES = {"stop": 0, "above": 1, "below": -1}
+
 # The initial positions are evaluated with so many more bits, in turn, until the earlier generations
 # that they give are told apart.
 ANCESTOR_BITS = (0, 1024, 4 * DECISIVE_BITS)
@@ -60,7 +62,7 @@ class Engine:
             self.seed = Curve(definition, self.t0, digits)
         system = System(definition.multiplicities, definition.driven)
         self.route = ProvingRoute(system, route_for(system)) if certify else route_for(system)
-        events = Events(system, self.t0, Events.closeness_for(digits))
+        events = Events(system, self.t0, Events.closeness_for(digits), SIDES[definition.collisions])
         self.curve = self._driver(events)
         self._tracker = Tracker(self.route, self.curve, events, limits)
 

@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from multiroot._arithmetic.arrays import (
-    DOUBLE,
     Array,
     diagonal,
     magnitude,
@@ -61,12 +60,14 @@ class Events:
 
     Attributes:
         closeness: The relative distance that counts as meeting.
+        side: 1 or -1 if time passes collisions above or below the real axis, and otherwise 0.
         generation: The number of the bodies' generation, unless it is the last.
     """
 
     system: System
     t0: Fraction
     closeness: Fraction
+    side: int = 0
     generation: int | None = None
 
     @staticmethod
@@ -80,7 +81,9 @@ class Events:
 
     def collides(self, frame: Frame, frontier: Frontier, x: Array) -> NDArray[np.bool_]:
         """Whether bodies meet at each of some times after `frontier`."""
-        if len(x) == 1 or (frame.is_plain and frontier.sizes is None):  # Doubles cannot be so close.
+        if len(x) == 1 or (
+            frame.is_plain and frontier.sizes is None
+        ):  # Doubles cannot be so close.
             return np.zeros(x.shape[1], dtype=bool)
         with working_precision(frame.ball_bits):
             closeness = self._closeness(frontier)
@@ -99,10 +102,8 @@ class Events:
             raise InputError(self._at_start(singular, bool(colliding)))
         if colliding:
             message = f"{self._whose(colliding)} collide at t = {self._spell(time)}"
-            if self.side is None and not self.generation:
-                message += (
-                    '; to go on, use --collisions above or below (in a file, collisions = "above")'
-                )
+            if not self.side and not self.generation:
+                message = f"the motion stops (--collisions above or below goes on): {message}"
             collision = CollisionError(message, to_float(time), colliding)
             collision.generation = self.generation
             raise collision

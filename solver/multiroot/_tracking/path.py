@@ -7,10 +7,13 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 from multiroot._arithmetic.arrays import DOUBLE
-from multiroot._base.errors import IncompleteError
+from multiroot._base.errors import CollisionError, IncompleteError
 from multiroot._models.domain import ESSENTIAL
 from multiroot._tracking import moving
 from multiroot._tracking.approach import Closest
+from multiroot._tracking.collisions.departure import departed, together
+from multiroot._tracking.collisions.junction import Junction
+from multiroot._tracking.collisions.passage import passed
 from multiroot._tracking.effort import BALL_COST
 from multiroot._tracking.frontier import Frontier
 from multiroot._tracking.tracker import Tracker
@@ -46,6 +49,7 @@ class Path:
     Attributes:
         frontier: The end of those laid so far.
         steps: Their number of steps; `bits` is their highest precision.
+        junctions: Those of the windows that pass a collision.
     """
 
     def __init__(
@@ -62,7 +66,9 @@ class Path:
         self.frontier = start
         self.steps = 0
         self.bits = DOUBLE
+        self.starts_together = bool(tracker.events.side and together(start.x))
         self.closest = Closest()
+        self.junctions: list[Junction] = []
         self._on_window = on_window
         self._failure: IncompleteError | None = None
         self._work = 0
@@ -108,7 +114,7 @@ class Path:
 
     def window(self, index: int) -> Window:
         if index not in self._kept:
-            self._keep(index, self.tracker.advance(*self._recipes[index])[0])
+            self._keep(index, self._lay(*self._recipes[index])[0])
         return self._kept[index]
 
     def windows(self) -> Iterator[Window]:
@@ -141,7 +147,7 @@ class Path:
                 stop = found.time - (found.time - self.tracker.events.t0) * CLEARANCE
                 if self.reaches(stop):
                     raise self.tracker.events.of_the_model(found, self.frontier.x)
-            window, frontier = self.tracker.advance(self.frontier, stop)
+            window, frontier = self._lay(self.frontier, stop)
             if self.steps + len(window.load) > limits.steps:
                 raise limits.too_long(stop)
         except IncompleteError as failure:
@@ -156,9 +162,30 @@ class Path:
         self._work += _work(window)
         self._distances.append(self.distance(frontier.time))
         self._totals.append(self.steps)
-        self.closest.consider(window)
+        if isinstance(window, Junction):
+            self.junctions.append(window)
+        else:
+            self.closest.consider(window)
         if self._on_window is not None:
             self._on_window()
+
+    def _lay(self, frontier: Frontier, stop: Fraction) -> tuple[Window, Frontier]:
+        """The next window, which goes through a collision if the problem asks for that."""
+        tracker = self.tracker
+        if not tracker.events.side:
+            return tracker.advance(frontier, stop)
+        if frontier.time == self.start and self.starts_together:
+            return departed(tracker, frontier, self.direction)
+        while True:
+            try:
+                return tracker.advance(frontier, stop)
+            except CollisionError as collision:
+                if collision.generation:
+                    raise
+            outcome = passed(tracker, frontier, self.direction)
+            if not isinstance(outcome, Frontier):
+                return outcome
+            frontier = outcome
 
     def _keep(self, index: int, window: Window) -> None:
         while self._kept and self._kept_work > KEPT_WORK:

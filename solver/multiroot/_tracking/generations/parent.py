@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
 
 from multiroot._arithmetic.arrays import Array
 from multiroot._arithmetic.times import Interval
+from multiroot._models.curve import Segment
 from multiroot._models.patches import Coordinates, Patch, Scaling
 from multiroot._models.singularity import Singularity
 from multiroot._tracking.generations.course import Course
@@ -41,6 +43,12 @@ class Parent:
         if not isinstance(coordinates, Scaling):
             return local_patch(self._aimed(interval), interval, coordinates, bits)
         return RootPatch.along(self._aimed(interval), interval, coordinates)
+
+    def along(self, segment: Segment, y: Array) -> Parent:
+        tracker = self._tracker
+        source = self.source.along(segment, tracker.route.system.coefficients(y))
+        events = replace(tracker.events, t0=Fraction(0))
+        return Parent(replace(tracker, curve=source, events=events), y)
 
     def lost_bits(self, interval: Interval) -> int:
         return self.source.lost_bits(interval)

@@ -1,0 +1,1 @@
+"""Motion through collisions: time steps round each one in the complex plane."""

@@ -1,0 +1,157 @@
+"""From just before a collision to just after it, on two straight lines in complex time.
+
+The lines are tracked like any other time, so their labels are proved. They keep so close to the
+collision that no body moves by more than rounding on the way. Any other branch point that they go
+round belongs to bodies which count as colliding too.
+"""
+
+from __future__ import annotations
+
+from contextlib import nullcontext, suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb
+
+from multiroot._arithmetic.arrays import (
+    Array,
+    magnitude,
+    objects,
+    widened,
+    working_precision,
+)
+from multiroot._arithmetic.balls import brief, from_fraction, to_fraction
+from multiroot._arithmetic.polynomials import differences, gaps
+from multiroot._arithmetic.times import Interval, shortened
+from multiroot._base.errors import AccuracyError, SingularityError
+from multiroot._models.curve import LEAST_BITS, Segment
+from multiroot._tracking import tuning
+from multiroot._tracking.collisions.junction import Clusters, Junction
+from multiroot._tracking.events import TIME_DIGITS
+from multiroot._tracking.frames import Frame
+from multiroot._tracking.frontier import Frontier
+from multiroot._tracking.tracker import Tracker
+from multiroot._tracking.velocities import velocities
+
+# A pair that closes in as the p-th power of the time left has p times its distance over its speed
+# to go. The detour is so many times as long as that quotient, in turn, until the pair has parted.
+LENGTHS = (8, 64, 512)
+
+# A detour waits until the bodies move in it by less than this part of the collision distance,
+# and until it is too short to show in the time that is reported.
+STILLNESS = Fraction(1, 10)
+
+# On a detour, and after it, bodies meet only at this part of their distance at its ends.
+FURTHER = Fraction(1, 2**16)
+
+
+class BlockedError(AccuracyError):
+    """A detour runs into a singularity."""
+
+
+class _Closing(NamedTuple):
+    """For each pair, its distance over its relative speed, and whether it is closing in."""
+
+    times: Array
+    closes: Array
+    speeds: Array
+
+
+def passed(
+    tracker: Tracker, frontier: Frontier, direction: int
+) -> tuple[Junction, Frontier] | Frontier:
+    """The way through the collision at `frontier`; or, if it is too early, how to go on."""
+    events, before = tracker.events, _closing(tracker, frontier, direction)
+    with working_precision(max(frontier.bits, events.bits)):
+        soonest = to_fraction(before.times.min())
+        sizes = np.maximum(events.moduli(frontier), gaps(frontier.x))
+        pace = to_fraction(magnitude(before.speeds / sizes).max())
+    longest = abs(frontier.time - events.t0) / 10 ** (TIME_DIGITS + 3)
+    for length in LENGTHS:
+        span = shortened(length * soonest)
+        if span > longest or pace * span > STILLNESS * events.closeness:
+            break
+        meets = before.closes & (before.times < from_fraction(span))
+        # A detour that ends too soon may run into the collision itself.
+        with suppress(BlockedError) if length < LENGTHS[-1] else nullcontext():
+            after = detour(tracker, frontier, frontier.time + direction * span)
+            if not (meets & _closing(tracker, after, direction).closes).any():
+                time = frontier.time + direction * soonest
+                return Junction.between(tracker, (frontier, after), _clusters(meets), time), after
+    return replace(frontier, depth=depth_for(tracker, frontier) / FURTHER / 2**10)
+
+
+def detour(tracker: Tracker, frontier: Frontier, target: Fraction) -> Frontier:
+    """The frontier at the time `target`, reached on the tracker's side of the real axis."""
+    events, start = tracker.events, frontier.time
+    corner = (start + target) / 2, events.side * abs(target - start) / 2
+    own = replace(events, t0=Fraction(0), side=0)
+    end = replace(frontier, depth=depth_for(tracker, frontier))
+    for segment in (Segment((start, Fraction(0)), corner), Segment(corner, (target, Fraction(0)))):
+        with working_precision(2 * max(end.bits, events.bits)):
+            curve = tracker.curve.along(
+                segment, tracker.route.system.coefficients(widened(end.x, end.error))
+            )
+        line = replace(tracker, curve=curve, events=own, row_spacing=None)
+        end = afresh(end, Fraction(0), Fraction(1))
+        try:
+            while end.time < 1:
+                _, end = line.advance(end, Fraction(1))
+        except SingularityError:
+            raise BlockedError(
+                f"the collision at t = {brief(start)} cannot be passed: another singularity lies "
+                "beside it"
+            ) from None
+    after = afresh(replace(end, sizes=frontier.sizes), target, abs(target - start))
+    return replace(after, depth=min(frontier.depth, depth_for(tracker, after) / FURTHER / 4))
+
+
+def depth_for(tracker: Tracker, frontier: Frontier) -> Fraction:
+    """A depth at which the bodies at `frontier` are far from meeting."""
+    events = tracker.events
+    with working_precision(max(frontier.bits, events.bits)):
+        crowding = to_fraction(magnitude(events.moduli(frontier) / gaps(frontier.x)).max())
+    return shortened(FURTHER / crowding / events.closeness)
+
+
+def afresh(frontier: Frontier, time: Fraction, scale: Fraction) -> Frontier:
+    """The same bodies at `time`, with steps for a motion that takes about `scale`."""
+    count = 2 * tuning.SHORT_MESH
+    return replace(
+        frontier,
+        time=time,
+        stride=shortened(scale / count),
+        count=count,
+        trusted=False,
+        wary=True,
+        march=True,
+        lead=None,
+        moving_step=None,
+    )
+
+
+def _closing(tracker: Tracker, frontier: Frontier, direction: int) -> _Closing:
+    bits, interval = (
+        2 * max(frontier.bits, LEAST_BITS),
+        Interval(frontier.time, -direction * frontier.stride),
+    )
+    frame = Frame.in_balls(tracker.route, tracker.curve, interval, bits)
+    with working_precision(bits):
+        at = interval.at(np.zeros(1))
+        x, error = frame.solve(at, frontier.x)
+        xdot, _ = velocities(frame.route.linearise(x), error, frame.patch.sample(at, 1))
+        rates = (xdot - xdot.T) / differences(x)[..., 0] * direction
+        closes = np.vectorize(lambda rate: rate.real < 0)(rates)
+        never = objects([arb(2) ** (4 * bits)]) * from_fraction(frontier.stride)
+        return _Closing(np.where(closes, magnitude(1 / rates), never), closes, magnitude(xdot))
+
+
+def _clusters(meets: Array) -> Clusters:
+    """The connected groups of the pairs that meet."""
+    linked = meets | np.eye(len(meets), dtype=bool)
+    for _ in range(len(meets).bit_length()):
+        linked = linked @ linked
+    groups = {tuple(np.flatnonzero(row).tolist()) for row in linked}
+    return tuple(sorted(group for group in groups if group[1:]))
