@@ -132,3 +132,9 @@ def test_leaving_a_near_miss_takes_few_steps():
     rows = stream(Problem(model=["y2' = -1 + 1e-30*i"], m1=1, x=[1]), [2])
     assert miss(next(iter(rows)).x, [[1j]]) < 1e-12
     assert rows.report().steps < 2000
+
+
+@pytest.mark.parametrize("m1", [0, 2])
+def test_a_body_that_rests_at_the_origin_is_run_into(m1):
+    error = failure(CollisionError, Problem(model="y'' = -y", m1=m1, x=[0, -1], xdot=[0, 1]), [1])
+    assert (error.time, error.bodies) == (pytest.approx(math.pi / 4, rel=1e-13), (1, 2))

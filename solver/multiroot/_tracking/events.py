@@ -20,7 +20,7 @@ from multiroot._arithmetic.arrays import (
     working_precision,
 )
 from multiroot._arithmetic.balls import BITS_PER_DIGIT, brief, from_fraction, log2, to_float
-from multiroot._arithmetic.polynomials import gaps
+from multiroot._arithmetic.polynomials import differences, gaps
 from multiroot._base.errors import (
     AccuracyError,
     CollisionError,
@@ -119,9 +119,13 @@ class Events:
         """The bodies that meet at `frontier`, counted from 1."""
         if len(frontier.x) == 1:
             return ()
-        apart = ratio(gaps(frontier.x), self.moduli(frontier) * self._closeness(frontier))
+        limits = self.moduli(frontier) * self._closeness(frontier)
+        crowding = ratio(np.maximum(limits, limits.T), magnitude(differences(frontier.x)[..., 0]))
+        np.fill_diagonal(crowding, 0)
         # The mesh has judged by rounded distances.
-        return _numbers(apart < BYSTANDER_FACTOR) if apart.min() < 1 + 2.0**-30 else ()
+        if (crowding < 1 - 2.0**-30).all():
+            return ()
+        return _numbers(~(crowding < 1 / BYSTANDER_FACTOR).all(axis=1))
 
     def of_the_model(self, singularity: Singularity, x: Array) -> IncompleteError:
         """The error for a singularity of the closed form, which the bodies `x` are nearing."""
