@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb
 
-from multiroot._arithmetic.arrays import Array, Floats, Indices
+from multiroot._arithmetic.arrays import Array, Floats, Indices, objects
 from multiroot._arithmetic.balls import from_fraction, log2
 
 # Multiples of 2^-51 add without rounding as long as they stay below 4.
@@ -30,6 +30,10 @@ class Instants(NamedTuple):
     high: Floats
     low: Floats | float
     balls: Callable[[], list[arb]]
+
+    def take(self, which: slice | Indices) -> Instants:
+        low = self.low[which] if isinstance(self.low, np.ndarray) else self.low
+        return Instants(self.high[which], low, lambda: list(objects(self.balls())[which]))
 
 
 class Interval(NamedTuple):

@@ -125,7 +125,7 @@ class Events:
         # The mesh has judged by rounded distances.
         if (crowding < 1 - 2.0**-30).all():
             return ()
-        return _numbers(~(crowding < 1 / BYSTANDER_FACTOR).all(axis=1))
+        return _numbers(np.asarray(~(crowding < 1 / BYSTANDER_FACTOR).all(axis=1)))
 
     def of_the_model(self, singularity: Singularity, x: Array) -> IncompleteError:
         """The error for a singularity of the closed form, which the bodies `x` are nearing."""

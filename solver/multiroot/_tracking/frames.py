@@ -35,7 +35,7 @@ from multiroot._arithmetic.balls import log2, to_fraction, working_bits
 from multiroot._arithmetic.polynomials import differences
 from multiroot._arithmetic.times import Instants, Interval
 from multiroot._models.curve import Driver
-from multiroot._models.patches import CancellationError, Coordinates, Patch, Sample, Scaling
+from multiroot._models.patches import CancellationError, Coordinates, Patch, Scaling
 from multiroot._tracking.iteration import THOROUGH, Plan
 from multiroot._tracking.routes import Route
 from multiroot._tracking.secular import SecularCoordinates, SecularRoute
@@ -149,12 +149,11 @@ class Frame:
 
     def solve(self, at: Instants, guess: Array, plan: Plan = THOROUGH) -> tuple[Array, Array]:
         """The bodies near `guess` at some times, and their errors."""
-        return self.bodies(self.patch.sample(at), guess, plan)
-
-    def bodies(self, y: Sample, guess: Array, plan: Plan = THOROUGH) -> tuple[Array, Array]:
+        if len(batches := list(self.batches(guess.shape[1]))) == 1:
+            return self.route.bodies(self.patch, at, guess, plan)
         x, error = joined(
-            self.route.bodies(y.take(batch), guess[:, batch], plan.take(batch))
-            for batch in self.batches(guess.shape[1])
+            self.route.bodies(self.patch, at.take(own), guess[:, own], plan.take(own))
+            for own in batches
         )
         return x, error
 

@@ -31,13 +31,14 @@ class Plan(NamedTuple):
 
     Attributes:
         blind: In doubles, so many corrections come first unmeasured, at half the cost.
-        most: A limit on the other corrections.
         enough: A correction this small is the last; one for each entry, or none.
     """
 
     blind: int = 0
-    most: int = 0
     enough: Array | None = None
+
+    def for_bodies(self, which: slice | Indices) -> Plan:
+        return self if self.enough is None else self._replace(enough=self.enough[which])
 
     def take(self, which: slice | Indices) -> Plan:
         """The plan for some of the times."""
@@ -59,7 +60,7 @@ def iterate(
     for _ in range(0 if holds_balls(x) else plan.blind):
         x -= correction(x, data).change
     rows: slice | Indices = slice(None)
-    for _ in range(plan.most or APPROACH_ITERATIONS + int(ctx.prec).bit_length()):
+    for _ in range(APPROACH_ITERATIONS + int(ctx.prec).bit_length()):
         step = correction(x[:, rows], data)
         change, noise = centre(step.change), step.noise()
         size = step.remainder(magnitude(change))

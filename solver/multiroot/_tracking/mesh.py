@@ -93,7 +93,7 @@ class Mesher:
         route, order = self.frame.route, nodes.offsets.argsort()
         guess = route.guess(*nodes.take(order)[:2], offsets)
         enough = magnitude(guess - nodes.x.take(before, axis=1)) * tuning.NODE_ACCURACY
-        plan = Plan(route.blind - 1, 0, enough)
+        plan = Plan(route.blind - 1, enough)
         new = offsets, *self.frame.solve(self.frame.interval.at(offsets), guess, plan)
 
         starts = left[parent]

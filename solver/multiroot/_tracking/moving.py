@@ -188,8 +188,9 @@ class Stepper:
         spared = inclusion.still_load(Vandermonde(system, start), travel)
         for k in np.flatnonzero(proved)[:, None]:
             discs = Discs(values(axis, lengths[k]), radius[:, k])
-            sample = self.frame.patch.sample(self.frame.patch.interval.at(ends[k]))
-            end = Nodes(ends[k], *self.frame.route.bodies(sample, centre(discs.centres)))
+            end = Nodes(
+                ends[k], *self.frame.solve(self.frame.interval.at(ends[k]), centre(discs.centres))
+            )
             if (discs.hold(end.x, end.error) & ~self.collides(end.x))[0]:
                 return _Step(end, discs.radius, spared[k], axis), spared[k][0]
         return None, spared[-1]

@@ -8,9 +8,10 @@ import numpy as np
 from flint import arb
 
 from multiroot._arithmetic.arrays import Array, magnitude, objects
-from multiroot._models.patches import Sample
+from multiroot._arithmetic.times import Instants
+from multiroot._models.patches import Patch, Sample
 from multiroot._tracking.inclusion import enclose
-from multiroot._tracking.iteration import THOROUGH, Plan, Step
+from multiroot._tracking.iteration import Plan, Step
 from multiroot._tracking.routes import Route
 
 
@@ -24,8 +25,8 @@ class ProvingRoute(Route):
     route: Route
     proves = True
 
-    def bodies(self, y: Sample, guess: Array, plan: Plan = THOROUGH) -> tuple[Array, Array]:
-        x, _ = self.route.bodies(y, guess, plan)
+    def bodies(self, patch: Patch, at: Instants, guess: Array, plan: Plan) -> tuple[Array, Array]:
+        (x, _), y = self.route.bodies(patch, at, guess, plan), patch.sample(at)
         jacobian = self.linearise(x)
         reach, load = enclose(
             jacobian, magnitude(jacobian.apply(y.value - self.system.coefficients(x)))

@@ -1,4 +1,4 @@
-"""The two ways to find the bodies from the driven coefficients, given a guess."""
+"""From the driven coefficients to the bodies, given a guess. Start at `five_steps`."""
 
 from __future__ import annotations
 
@@ -36,8 +36,9 @@ from multiroot._arithmetic.polynomials import (
     slopes,
     value,
 )
-from multiroot._models.patches import Sample
-from multiroot._tracking.iteration import THOROUGH, Plan, Step, iterate
+from multiroot._arithmetic.times import Instants
+from multiroot._models.patches import Patch, Sample
+from multiroot._tracking.iteration import Plan, Step, iterate
 from multiroot._tracking.jacobian import Jacobian, Scattered, System, Vandermonde
 
 
@@ -56,9 +57,9 @@ class Route:
     # about three, so this many corrections are needed before one is worth measuring.
     blind: ClassVar[int] = 2
 
-    def bodies(self, y: Sample, guess: Array, plan: Plan = THOROUGH) -> tuple[Array, Array]:
-        """The solution near `guess`, and its error."""
-        return iterate(self.correction, guess, y, plan)
+    def bodies(self, patch: Patch, at: Instants, guess: Array, plan: Plan) -> tuple[Array, Array]:
+        """The solution near `guess` at some times, and its error."""
+        return iterate(self.correction, guess, patch.sample(at), plan)
 
     def correction(self, x: Array, y: Sample) -> Step:
         """What to subtract from `x`."""
@@ -100,25 +101,8 @@ class LeadingRoute(Route):
 class PaperRoute(LeadingRoute):
     """The paper's route, for the first N coefficients and at most one multiple root."""
 
-    def bodies(self, y: Sample, guess: Array, plan: Plan = THOROUGH) -> tuple[Array, Array]:
-        """The paper's steps 3 to 5. Steps 1 and 2 have given the coefficients `y`."""
-        if not self.system.multiple:
-            return _simple_roots(Sample(*map(monic, y)), guess, plan)
-        first, others = self.places
-        x, error = np.empty_like(guess), np.empty(guess.shape, guess.real.dtype)
-        # Step 3. An error in x1 moves x_l by mu_1 |Q_1 / Q_l| times as much, so none is spared.
-        thorough = plan._replace(enough=None)
-        x[first], error[first] = iterate(_newton, guess[first], self.derivative(y), thorough)
-        # Step 4, in the form of a division that needs none of the later coefficients.
-        quotient = self.quotient(y, x[first][0])
-        # Step 5.
-        plan = plan if plan.enough is None else plan._replace(enough=plan.enough[others])
-        x[others], error[others] = _simple_roots(quotient, guess[others], plan)
-        sizes = magnitude(slopes(x))
-        error[others] += (
-            error[first] * max(self.system.multiplicities) * (sizes[first] / sizes[others])
-        )
-        return x, error
+    def bodies(self, patch: Patch, at: Instants, guess: Array, plan: Plan) -> tuple[Array, Array]:
+        return five_steps(self, patch, at, guess, plan)
 
     @cached_property
     def places(self) -> tuple[slice, slice | Indices]:
@@ -128,7 +112,7 @@ class PaperRoute(LeadingRoute):
         return slice(n, n + 1), others
 
     def derivative(self, y: Sample) -> Sample:
-        """Step 3: the m1-th derivative of the polynomial, made monic. x1 is one of its roots."""
+        """The m1-th derivative of the polynomial, made monic."""
         if holds_balls(y.value):
             exact = monic(y.value * objects(map(from_fraction, self._factors))[:, None])
             return Sample(exact, exact)
@@ -138,7 +122,7 @@ class PaperRoute(LeadingRoute):
         )
 
     def quotient(self, y: Sample, x1: Array) -> Sample:
-        """Steps 4 and 5: the polynomial divided by (z - x1)^(m1+1). The rest are its roots."""
+        """The polynomial divided by (z - x1)^(m1+1), which takes only y_1..y_(N-1)."""
         count, multiplicity = len(y.value), max(self.system.multiplicities)
         return _divided(y, x1, lambda root: binomial(root, -multiplicity, count))
 
@@ -151,6 +135,30 @@ class PaperRoute(LeadingRoute):
         """C(N + m1 - j, m1) / C(N + m1, m1), for j = 1..N."""
         count, degree = len(self.system.driven), sum(self.system.multiplicities)
         return list(accumulate((Fraction(count - k, degree - k) for k in range(count)), mul))
+
+
+def five_steps(
+    route: PaperRoute, patch: Patch, at: Instants, guess: Array, plan: Plan
+) -> tuple[Array, Array]:
+    """The paper's method: the bodies at some times, on the branch of `guess`, and their errors."""
+    # Steps 1 and 2: the patch is y(t) in closed form, fitted to the coefficients of the initial x.
+    y = patch.sample(at)
+    if not route.system.multiple:
+        return _simple_roots(Sample(*map(monic, y)), guess, plan)
+    first, others = route.places
+    x, error = np.empty_like(guess), np.empty(guess.shape, guess.real.dtype)
+    # Step 3: x1 is a root of the m1-th derivative of the polynomial.
+    x[first], error[first] = iterate(_newton, guess[first], route.derivative(y), Plan(plan.blind))
+    # Step 4: the later coefficients are those that make (z - x1)^(m1+1) a factor. Divide it out.
+    quotient = route.quotient(y, x[first][0])
+    # Step 5: the other bodies are the roots of the quotient.
+    x[others], error[others] = _simple_roots(quotient, guess[others], plan.for_bodies(others))
+    # An error in x1 moves x_l by mu_1 |Q_1 / Q_l| times as much.
+    sizes = magnitude(slopes(x))
+    error[others] += (
+        error[first] * max(route.system.multiplicities) * (sizes[first] / sizes[others])
+    )
+    return x, error
 
 
 def route_for(system: System) -> Route:
