@@ -106,6 +106,7 @@ def scene(
     """
     size, most = len(bodies.driven), min(90, LARGEST_EXPONENT // bodies.driven[-1])
     scale = random.choice([0, 0, random.randint(-6, 6), random.randint(-most, most), most, -most])
+    scale *= scaled
     unit = Fraction(10) ** random.choice([0, 0, 0, random.randint(-9, 9)])
     t0 = random.choice([0, 0, 0, fraction(random, -5, 5), fraction(random, -5, 5), 10**9]) / unit
     both_ways = not direction and random.random() < 0.15
@@ -115,7 +116,7 @@ def scene(
     layout = [x or positions(random, size, on_axis)]
     layout += [_velocities(random, bodies, on_axis) for _ in range(1, order)]
     keys: dict[str, Any] = {
-        name: [f"{value}*1e{scale * scaled}*{unit**k}" for value in values]
+        name: [f"{value}*1e{scale}*{unit**k}" for value in values]
         for k, (name, values) in enumerate(zip(INITIAL_KEYS, layout, strict=False))
     }
     keys |= {"parameters": {"u": str(unit)}, "t0": str(t0)}
@@ -130,7 +131,9 @@ def scene(
         y = [evaluate(value, {}) for value in keys["x"]]
         for level in reversed(hierarchy(keys, bodies.driven)):
             (y,) = level.model_state([y])
-    sizes = {j: f"1e{_exponent(value)}" for j, value in zip(bodies.driven, y, strict=True)}
+    sizes = {
+        j: f"1e{_exponent(value, j * scale)}" for j, value in zip(bodies.driven, y, strict=True)
+    }
     setting = Setting(random, order, sizes, f"(u*(t - ({t0})))", 0 if both_ways else -direction)
     return Scene(setting, keys, unit, t0, span, both_ways)
 
@@ -206,6 +209,6 @@ def fraction(random: Random, low: float, high: float) -> Fraction:
     return Fraction(f"{random.uniform(low, high):.3f}")
 
 
-def _exponent(value: acb) -> int:
-    """The power of ten nearest to a modulus; 0 if that may be zero."""
-    return 0 if value.contains(0) else round(float(abs(value).log()) / math.log(10))
+def _exponent(value: acb, default: int) -> int:
+    """The power of ten nearest to a modulus, or `default` if that may be zero."""
+    return default if value.contains(0) else round(float(abs(value).log()) / math.log(10))

@@ -27,14 +27,15 @@ from benchmarks.campaign.teeth import MAX_PRECISION, nearest_root_matching
 from tests.commandline import CASES
 
 SEED = 1
-SAMPLE = [
-    (kind, number) for kind in KINDS if kind not in ("root loci", "collisions") for number in (2,)
-]
+# One problem of every kind, and some that once stalled or were refused.
+SAMPLE = [(kind, 2) for kind in KINDS]
+SAMPLE += [("round numbers", 41), ("root loci", 7), ("root loci", 16)]
 # Planted misses. Which of them fool nearest-root matching depends on where the mesh has its nodes.
 TRAPS = [21, 2, 16, 35, 5]
 
 # The reference reads only models that are written out.
 WRITTEN_OUT = {
+    "root-locus": ["y1 = 3", "y2 = 2", "y3 = t"],
     "kdv-poles": ["y1 = 0", "y2 = 0", "y3 = 60*t", "y4 = 0", "y5 = 0", "y6 = -720*t^2"],
 }
 
@@ -83,9 +84,11 @@ def with_values(answer, *values, **changes):
         ("near-miss-below", 13),
         ("other-coefficients", 13),
         ("resonant", 30),
+        ("root-locus", 13),
         ("second-generation", 13),
         ("several-multiple-roots", 13),
         ("third-order", 13),
+        ("through-collisions", 13),
     ],
 )
 def test_reference_beats_the_promise_a_thousandfold(name, digits):
