@@ -32,6 +32,8 @@ class Instants(NamedTuple):
     balls: Callable[[], list[arb]]
 
     def take(self, which: slice | Indices) -> Instants:
+        if isinstance(which, slice) and which == slice(0, len(self.high)):
+            return self
         low = self.low[which] if isinstance(self.low, np.ndarray) else self.low
         return Instants(self.high[which], low, lambda: list(objects(self.balls())[which]))
 

@@ -15,6 +15,7 @@ from multiroot._rows.output import Rows
 from multiroot._rows.precision import ZERO_BITS, RowSolver
 from multiroot._rows.trial import POSITION_TOLERANCE, VELOCITY_TOLERANCE
 from multiroot._tracking.collisions.junction import Junction
+from multiroot._tracking.iteration import THOROUGH, iterate
 from multiroot._tracking.jacobian import System
 from multiroot._tracking.routes import route_for
 
@@ -71,7 +72,9 @@ def _meet_at_zero(
         x: Array = junction.nodes.x[[own[0] for own in groups], :1]
         if groups:
             route = route_for(System(weights, system.driven[: len(groups)]))
-            x = widened(*route.bodies(Sample(*(own[: len(groups)] for own in y)), x))
+            x = widened(
+                *iterate(route.correction, x, Sample(*(own[: len(groups)] for own in y)), THOROUGH)
+            )
         residual = y.value - System(weights, system.driven).coefficients(x)
         return all(own.is_finite() and own.contains(0) for own in residual.flat)
 

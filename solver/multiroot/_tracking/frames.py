@@ -7,10 +7,10 @@ local frame works in doubles, with displacements from centres that are known to 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from flint import arb, ctx
@@ -35,7 +35,7 @@ from multiroot._arithmetic.balls import log2, to_fraction, working_bits
 from multiroot._arithmetic.polynomials import differences
 from multiroot._arithmetic.times import Instants, Interval
 from multiroot._models.curve import Driver
-from multiroot._models.patches import CancellationError, Coordinates, Patch, Scaling
+from multiroot._models.patches import CancellationError, Coordinates, Patch, Sample, Scaling
 from multiroot._tracking.iteration import THOROUGH, Plan
 from multiroot._tracking.routes import Route
 from multiroot._tracking.secular import SecularCoordinates, SecularRoute
@@ -149,11 +149,18 @@ class Frame:
 
     def solve(self, at: Instants, guess: Array, plan: Plan = THOROUGH) -> tuple[Array, Array]:
         """The bodies near `guess` at some times, and their errors."""
-        if len(batches := list(self.batches(guess.shape[1]))) == 1:
-            return self.route.bodies(self.patch, at, guess, plan)
+        return self._in_batches(lambda own: self.patch.sample(at.take(own)), guess, plan)
+
+    def bodies(self, y: Sample, guess: Array, plan: Plan = THOROUGH) -> tuple[Array, Array]:
+        """The same for coefficients that are known already."""
+        return self._in_batches(y.take, guess, plan)
+
+    def _in_batches(
+        self, y: Callable[[slice], Sample], guess: Array, plan: Plan
+    ) -> tuple[Array, Array]:
         x, error = joined(
-            self.route.bodies(self.patch, at.take(own), guess[:, own], plan.take(own))
-            for own in batches
+            self.route.bodies(partial(y, own), guess[:, own], plan.take(own))
+            for own in self.batches(guess.shape[1])
         )
         return x, error
 

@@ -8,11 +8,10 @@ import numpy as np
 from flint import arb
 
 from multiroot._arithmetic.arrays import Array, magnitude, objects
-from multiroot._arithmetic.times import Instants
-from multiroot._models.patches import Patch, Sample
+from multiroot._models.patches import Sample
 from multiroot._tracking.inclusion import enclose
 from multiroot._tracking.iteration import Plan, Step
-from multiroot._tracking.routes import Route
+from multiroot._tracking.routes import Route, Sampler
 
 
 @dataclass(frozen=True)
@@ -25,8 +24,9 @@ class ProvingRoute(Route):
     route: Route
     proves = True
 
-    def bodies(self, patch: Patch, at: Instants, guess: Array, plan: Plan) -> tuple[Array, Array]:
-        (x, _), y = self.route.bodies(patch, at, guess, plan), patch.sample(at)
+    def bodies(self, closed_form: Sampler, guess: Array, plan: Plan) -> tuple[Array, Array]:
+        y = closed_form()
+        x, _ = self.route.bodies(lambda: y, guess, plan)
         jacobian = self.linearise(x)
         reach, load = enclose(
             jacobian, magnitude(jacobian.apply(y.value - self.system.coefficients(x)))

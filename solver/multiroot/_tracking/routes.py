@@ -36,10 +36,12 @@ from multiroot._arithmetic.polynomials import (
     slopes,
     value,
 )
-from multiroot._arithmetic.times import Instants
-from multiroot._models.patches import Patch, Sample
+from multiroot._models.patches import Sample
 from multiroot._tracking.iteration import Plan, Step, iterate
 from multiroot._tracking.jacobian import Jacobian, Scattered, System, Vandermonde
+
+# Evaluates the driven coefficients at the times in question.
+Sampler = Callable[[], Sample]
 
 
 @dataclass(frozen=True)
@@ -57,9 +59,9 @@ class Route:
     # about three, so this many corrections are needed before one is worth measuring.
     blind: ClassVar[int] = 2
 
-    def bodies(self, patch: Patch, at: Instants, guess: Array, plan: Plan) -> tuple[Array, Array]:
+    def bodies(self, closed_form: Sampler, guess: Array, plan: Plan) -> tuple[Array, Array]:
         """The solution near `guess` at some times, and its error."""
-        return iterate(self.correction, guess, patch.sample(at), plan)
+        return iterate(self.correction, guess, closed_form(), plan)
 
     def correction(self, x: Array, y: Sample) -> Step:
         """What to subtract from `x`."""
@@ -101,8 +103,8 @@ class LeadingRoute(Route):
 class PaperRoute(LeadingRoute):
     """The paper's route, for the first N coefficients and at most one multiple root."""
 
-    def bodies(self, patch: Patch, at: Instants, guess: Array, plan: Plan) -> tuple[Array, Array]:
-        return five_steps(self, patch, at, guess, plan)
+    def bodies(self, closed_form: Sampler, guess: Array, plan: Plan) -> tuple[Array, Array]:
+        return five_steps(self, closed_form, guess, plan)
 
     @cached_property
     def places(self) -> tuple[slice, slice | Indices]:
@@ -138,11 +140,11 @@ class PaperRoute(LeadingRoute):
 
 
 def five_steps(
-    route: PaperRoute, patch: Patch, at: Instants, guess: Array, plan: Plan
+    route: PaperRoute, closed_form: Sampler, guess: Array, plan: Plan
 ) -> tuple[Array, Array]:
     """The paper's method: the bodies at some times, on the branch of `guess`, and their errors."""
-    # Steps 1 and 2: the patch is y(t) in closed form, fitted to the coefficients of the initial x.
-    y = patch.sample(at)
+    # Steps 1 and 2: y(t) in closed form, which starts from the coefficients of the initial x.
+    y = closed_form()
     if not route.system.multiple:
         return _simple_roots(Sample(*map(monic, y)), guess, plan)
     first, others = route.places
