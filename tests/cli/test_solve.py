@@ -282,7 +282,9 @@ def test_a_zero_without_proof_draws_a_note():
 def test_the_report_lists_the_collisions_that_were_passed(tmp_path):
     options = ("--collisions", "above", "--at", 2, "-o", tmp_path / "a.csv", "--report", "-")
     report = json.loads(run("solve", "--polynomial", "z^2 + t - 1", *options).stdout)
-    assert report["collisions"] == [{"time": pytest.approx(1), "bodies": [1, 2]}]
+    assert report["collisions"] == [
+        {"time": pytest.approx(1), "bodies": [1, 2], "generation": None}
+    ]
 
 
 def test_a_collision_gives_the_rows_before_it_and_a_report(tmp_path):

@@ -90,10 +90,14 @@ class Approach(KeepsDigits):
 
 @dataclass(frozen=True)
 class Collision(KeepsDigits):
-    """The `bodies`, counted from 1, meet at `time`, and the motion goes on."""
+    """The `bodies`, counted from 1, meet at `time`, and the motion goes on.
+
+    If they belong to an earlier generation than the last, `generation` is its number.
+    """
 
     time: float
     bodies: tuple[int, ...]
+    generation: int | None = None
 
 
 @dataclass(frozen=True)

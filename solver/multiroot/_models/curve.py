@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from flint import acb, arb
 
-from multiroot._arithmetic.arrays import Array
 from multiroot._arithmetic.balls import from_fraction, log2, to_fraction, whole_words, working_bits
 from multiroot._arithmetic.times import Interval, shortened
 from multiroot._models.basis import on_interval
@@ -40,6 +40,21 @@ class Segment(NamedTuple):
     end: tuple[Fraction, Fraction]
 
 
+class Meeting(NamedTuple):
+    """The `bodies`, counted from 0, of an earlier `generation` collide at about `time`."""
+
+    time: Fraction
+    bodies: tuple[int, ...]
+    generation: int | None
+
+
+class Gap(NamedTuple):
+    """The short time in which earlier generations pass collisions. It has no values of y."""
+
+    interval: Interval
+    meetings: tuple[Meeting, ...]
+
+
 class Driver(Protocol):
     """y(t), as the tracker sees it: a `Curve`, or the bodies of an earlier generation.
 
@@ -59,8 +74,14 @@ class Driver(Protocol):
         self, interval: Interval, coordinates: Coordinates, bits: int
     ) -> Patch | None: ...
 
-    def along(self, segment: Segment, y: Array) -> Driver:
-        """The same on `segment`, as its time runs from 0 to 1. It starts near the balls `y`."""
+    def along(self, segments: Sequence[Segment]) -> Iterator[Driver]:
+        """The same on each of `segments`, as its time runs from 0 to 1.
+
+        They join up, and lead from one real time to another.
+        """
+
+    def gap(self, interval: Interval) -> Gap | None:
+        """The first that reaches into `interval`, which leads away from t0."""
 
     def lost_bits(self, interval: Interval) -> int: ...
 
@@ -94,8 +115,11 @@ class Curve:
     def _new_form(self, bits: int) -> ClosedForm:
         return closed_form(self._definition, bits)
 
-    def along(self, segment: Segment, y: Array) -> Curve:
-        return _Line(self, self._definition, segment)
+    def along(self, segments: Sequence[Segment]) -> Iterator[Curve]:
+        return (_Line(self, self._definition, segment) for segment in segments)
+
+    def gap(self, interval: Interval) -> None:
+        return None
 
     def in_balls(self, interval: Interval, bits: int) -> Patch:
         """The curve on `interval`. It also serves any time that is no further out."""

@@ -74,7 +74,7 @@ class Side:
         cycle = self.cycle
         for junction in self.path.junctions:
             if cycle is None or cycle.path.distance(junction.time) < 0:
-                yield from _collisions(junction, junction.time, range(self._solver.widths[0]))
+                yield from _collisions(junction, Fraction(0), range(self._solver.widths[0]))
         for cycles in itertools.count() if cycle and cycle.path.junctions else ():
             assert cycle is not None
             delay = self.path.direction * cycles * cycle.turns * cycle.period
@@ -82,7 +82,7 @@ class Side:
                 if self.path.distance(junction.time + delay) > self.path.distance(self.path.end):
                     return
                 labels = cycle.places([cycles])[0].argsort().tolist()
-                yield from _collisions(junction, junction.time + delay, labels)
+                yield from _collisions(junction, delay, labels)
 
     def count_to(self, times: Times, limit: Fraction) -> int:
         """How many of `times`, which lead away from t0, lie no further than `limit`."""
@@ -178,9 +178,9 @@ class Side:
         return rows
 
 
-def _collisions(junction: Junction, time: Fraction, labels: Sequence[int]) -> Iterator[Collision]:
-    for cluster in junction.clusters:
-        yield Collision(as_number(time), tuple(sorted(labels[n] + 1 for n in cluster)))
+def _collisions(junction: Junction, delay: Fraction, labels: Sequence[int]) -> Iterator[Collision]:
+    for time, bodies, generation in junction.meetings(labels, delay):
+        yield Collision(as_number(time), tuple(n + 1 for n in bodies), generation)
 
 
 def _up_to_failure(solve: Callable[[Times], Rows], times: Times) -> Iterator[Chunk]:

@@ -81,10 +81,11 @@ class Stream:
         passed = (
             islice(side.collisions(), MOST_COLLISIONS) for side in self._sides.opened.values()
         )
-        collisions = sorted(set(chain(*passed)), key=lambda own: (own.time, own.bodies))
-        approaches += [
-            Approach(own.time, (own.bodies[0], own.bodies[1]), 0.0) for own in collisions[:1]
-        ]
+        collisions = sorted(
+            set(chain(*passed)), key=lambda own: (own.time, own.generation or np.inf, own.bodies)
+        )
+        last = [own for own in collisions if own.generation is None]
+        approaches += [Approach(own.time, (own.bodies[0], own.bodies[1]), 0.0) for own in last[:1]]
         return Report(
             rows=self._written,
             log10_error=float(self._log10_error) if self._written else None,

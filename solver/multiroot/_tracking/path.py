@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 
 from multiroot._arithmetic.arrays import DOUBLE
+from multiroot._arithmetic.times import Interval
 from multiroot._base.errors import CollisionError, IncompleteError
 from multiroot._models.domain import ESSENTIAL
 from multiroot._tracking import moving
 from multiroot._tracking.approach import Closest
 from multiroot._tracking.collisions.departure import departed, together
 from multiroot._tracking.collisions.junction import Junction
-from multiroot._tracking.collisions.passage import passed
+from multiroot._tracking.collisions.passage import bridged, passed
 from multiroot._tracking.effort import BALL_COST
 from multiroot._tracking.frontier import Frontier
 from multiroot._tracking.tracker import Tracker
@@ -176,12 +178,14 @@ class Path:
             return tracker.advance(frontier, stop)
         if frontier.time == self.start and self.starts_together:
             return departed(tracker, frontier, self.direction)
+        ahead = min(stop, frontier.time + self.direction * frontier.reach, key=self.distance)
+        if gap := tracker.curve.gap(Interval(frontier.time, ahead - frontier.time)):
+            stop = gap.interval.origin
+            if self.distance(stop) - self.distance(frontier.time) <= abs(gap.interval.span):
+                return bridged(tracker, frontier, gap)
         while True:
-            try:
+            with suppress(CollisionError):
                 return tracker.advance(frontier, stop)
-            except CollisionError as collision:
-                if collision.generation:
-                    raise
             outcome = passed(tracker, frontier, self.direction)
             if not isinstance(outcome, Frontier):
                 return outcome

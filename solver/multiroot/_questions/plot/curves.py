@@ -160,6 +160,7 @@ def _passed(
     found = (
         ((float(collision.time) - float(origin)) / float(length or 1), collision.bodies)
         for collision in report.collisions
+        if collision.generation is None
     )
     return [(share, bodies) for share, bodies in found if 0 <= share <= shares[-1]][:MAX_ROWS]
 

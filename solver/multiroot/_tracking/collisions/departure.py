@@ -22,7 +22,7 @@ from multiroot._arithmetic.arrays import (
     radii,
     working_precision,
 )
-from multiroot._arithmetic.polynomials import differences, monic
+from multiroot._arithmetic.polynomials import differences, gaps, monic
 from multiroot._arithmetic.times import Interval, shortened
 from multiroot._base.errors import InputError
 from multiroot._models.curve import LEAST_BITS
@@ -69,7 +69,9 @@ def departed(tracker: Tracker, start: Frontier, direction: int) -> tuple[Junctio
     else:
         raise InputError("initial: the bodies that start together never settle on a way apart")
     x = _bodies(tracker, start, moment, TIE_BITS)
-    later = replace(start, x=centre(x), error=magnitude(radii(x)), bits=LEAST_BITS)
+    # A root may be exact, but its disc needs some width to hold a row.
+    error = magnitude(radii(x) + gaps(x) * arb(2) ** -LEAST_BITS)
+    later = replace(start, x=centre(x), error=error, bits=LEAST_BITS)
     later = afresh(later, start.time + moment, moment)
     later = replace(later, depth=min(later.depth, depth_for(tracker, later)))
     ends = detour(tracker, later, start.time - moment), later

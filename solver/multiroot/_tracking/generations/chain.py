@@ -45,7 +45,7 @@ def chain(
     curve = seed
     for generation, bodies in enumerate(ancestors(events.system, x, generations), 1):
         _require_resolved(bodies, generation)
-        own = replace(events, system=simple, side=0, generation=generation)
+        own = replace(events, system=simple, generation=generation)
         # Cauchy's estimate allows the next generation no longer steps than those of still discs.
         curve = Parent(Tracker(route, curve, own, limits, still=True), bodies)
     return curve

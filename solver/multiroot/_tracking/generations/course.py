@@ -13,7 +13,9 @@ from multiroot._arithmetic.arrays import Array, Floats, Indices, radii, working_
 from multiroot._arithmetic.balls import to_float
 from multiroot._arithmetic.times import Interval
 from multiroot._base.errors import CollisionError, IncompleteError
+from multiroot._models.curve import Gap
 from multiroot._models.singularity import BRANCH_POINT, Singularity
+from multiroot._tracking.collisions.junction import Junction
 from multiroot._tracking.cycle import Cycle
 from multiroot._tracking.path import Path
 from multiroot._tracking.tracker import Tracker
@@ -89,10 +91,12 @@ class Course:
     def legs(self, interval: Interval, most: int) -> Iterator[tuple[Leg, Floats]]:
         """Those across the first part of `interval`, with the offsets there of their steps' ends.
 
-        They have no more than `most` steps, and stop at one that is too short for offsets.
+        They have no more than `most` steps, and stop at a junction or a step too short for offsets.
         """
         time, reached = interval.origin, 0.0
         while reached < 1 and most > 0 and (leg := self._leg(time, onward=True)):
+            if isinstance(leg.window, Junction):
+                break
             ends, resolved = _ends(leg, interval, reached)
             if len(ends := ends[:most]):
                 yield leg, ends
@@ -100,6 +104,17 @@ class Course:
             time = leg.end
             if not resolved or (time - interval.origin) / interval.span >= 1:
                 break
+
+    def gap(self, interval: Interval) -> Gap | None:
+        """The first junction that reaches into `interval`, at its true time."""
+        time, distance = interval.origin, self.path.distance
+        while distance(time) < distance(interval.time(1)) and (leg := self._leg(time, onward=True)):
+            if isinstance(junction := leg.window, Junction):
+                labels = np.arange(len(self._x))[leg.places].argsort().tolist()
+                found = junction.meetings(labels, leg.delay, self.tracker.events.generation)
+                return Gap(leg.interval, found)
+            time = leg.end
+        return None
 
     def _leg(self, time: Fraction, *, onward: bool) -> Leg | None:
         """If `time` is where two legs meet, the later one only if `onward`."""

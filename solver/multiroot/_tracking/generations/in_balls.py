@@ -32,11 +32,17 @@ GUARD_BITS = 16
 
 
 class RootBallPatch:
-    """In balls. The windows give the labels, and y at the true time gives the digits."""
+    """In balls. The windows give the labels, and y at the true time gives the digits.
 
-    def __init__(self, course: Course, interval: Interval, bits: int) -> None:
+    If the interval starts on the other side of t0, `behind` is the course there.
+    """
+
+    def __init__(
+        self, course: Course, interval: Interval, bits: int, behind: Course | None = None
+    ) -> None:
         self.interval = interval
         self._course = course
+        self._behind = behind
         self._bits = bits + course.tracker.curve.lost_bits(interval)
         self._steps = Latest(self._expand)
         self._frames: dict[int, Frame] = {}
@@ -105,9 +111,11 @@ class RootBallPatch:
                 times = [to_fraction(t.lower() if path.direction > 0 else t.upper()) for t in balls]
             groups: list[tuple[Leg, list[int], list[Fraction]]] = []
             for index, time in enumerate(times):
-                time = time if path.distance(time) > 0 else path.start
+                course = self._course
+                if path.distance(time) < 0:
+                    course, time = (self._behind, time) if self._behind else (course, path.start)
                 if not (groups and _holds(groups[-1][0], time)):
-                    if (leg := self._course.leg_at(time)) is None:
+                    if (leg := course.leg_at(time)) is None:
                         continue
                     groups.append((leg, [], []))
                 groups[-1][1].append(index)
