@@ -30,6 +30,7 @@ from multiroot._base.errors import AccuracyError
 from multiroot._rows.output import Rows
 from multiroot._rows.precision import RowSolver
 from multiroot._rows.trial import POSITION_TOLERANCE, VELOCITY_TOLERANCE
+from multiroot._tracking.frames import BATCH_ENTRIES
 from multiroot._tracking.tuning import FEW_BODIES
 from multiroot._tracking.window import Window
 
@@ -73,6 +74,11 @@ SHORTEST_PIECE = 2.0**-24
 # doubles, divided by N^2 + 10.
 LEAST_WORK = 150_000
 
+# With so many rows to a sample, more are sure to follow. So pieces are fitted ahead of them: this
+# many, divided by N^2.
+CROWDED = 16
+AHEAD = 4096
+
 # So many rows are evaluated at once, which fits the processor's cache.
 BLOCK = 4096
 
@@ -104,10 +110,13 @@ class DenseOutput:
         while True:
             bounds = np.concatenate([[0], offsets.searchsorted(self._edges[1:-1]), [len(times)]])
             counts = np.diff(bounds)
-            (wanted,) = ((self._states == _NEW) & (counts >= self._least_rows)).nonzero()
-            if not len(wanted):
+            wanted = (self._states == _NEW) & (counts >= self._least_rows)
+            if not wanted.any():
                 break
-            self._fit(wanted)
+            if len(times) > CROWDED * self._scheme.samples * np.count_nonzero(counts):
+                first, ahead = int(wanted.argmax()), AHEAD // len(self.window.radius) ** 2
+                wanted[first : first + ahead] = self._states[first : first + ahead] == _NEW
+            self._fit(wanted.nonzero()[0])
         fitted = (self._states == _FITTED) & (counts > 0)
         if not fitted.any():
             return self._solver.solve(self.window, times)
@@ -121,6 +130,8 @@ class DenseOutput:
 
     def _is_worthwhile(self, times: Times) -> bool:
         goal, window, count = self._solver.goal, self.window, len(times)
+        if self._pieces:
+            return True
         if goal.digits or goal.coefficients or goal.proves or count < self._least_rows:
             return False
         if self._least_rows == 1 or window.frame.bits > DOUBLE or goal.derivatives > 1:
@@ -252,9 +263,11 @@ def _sizes(x: Array) -> tuple[Floats, Floats]:
     least, largest = _moduli(x)
     unsure = np.flatnonzero((least < largest / 2).any(axis=1))
     if len(unsure) and x.shape[2] > 1:
-        apart = np.array([gaps(x[k].T) for k in unsure]) / 2
-        least[unsure] = np.maximum(least[unsure], 0.8 * apart.min(axis=2))
-        largest[unsure] = np.maximum(largest[unsure], apart.max(axis=2))
+        parts = np.array_split(x[unsure], 1 + x[unsure].size * x.shape[2] // BATCH_ENTRIES)
+        found = (gaps(own.reshape(-1, x.shape[2]).T).T.reshape(own.shape) for own in parts)
+        apart = np.concatenate(list(found)) / 2
+        least[unsure] = np.maximum(least[unsure], 0.8 * apart.min(axis=1))
+        largest[unsure] = np.maximum(largest[unsure], apart.max(axis=1))
     return least, largest
 
 
