@@ -66,7 +66,7 @@ def solve(
         AccuracyError: A row is out of reach within the limits. Like a singularity, it holds the
             rows that could be had in `partial`.
     """
-    return collected(*_opened(**locals()))
+    return collected(*opened(**locals()))
 
 
 def stream(
@@ -85,7 +85,7 @@ def stream(
     progress: Callable[[float], None] | None = None,
 ) -> Stream:
     """Like `solve`, but the rows come in chunks, and the `Stream` has a report on them."""
-    return _opened(**locals())[1]
+    return opened(**locals())[1]
 
 
 def trajectory(
@@ -106,20 +106,22 @@ def trajectory(
     return Trajectory(sides, resolved(problem))
 
 
-def _opened(
+def opened(
     problem: Problem,
-    times: Iterable[Value] | None,
-    velocities: bool,
-    derivatives: int,
-    coefficients: bool,
-    digits: int | None,
-    certify: bool,
-    method: Method,
-    max_steps: int,
-    max_precision: int | None,
-    model_period: Value | None,
-    progress: Callable[[float], None] | None,
+    times: Iterable[Value] | None = None,
+    *,
+    velocities: bool = False,
+    derivatives: int = 0,
+    coefficients: bool = False,
+    digits: int | None = None,
+    certify: bool = False,
+    method: Method = "fast",
+    max_steps: int = MAX_STEPS,
+    max_precision: int | None = None,
+    model_period: Value | None = None,
+    progress: Callable[[float], None] | None = None,
 ) -> tuple[Sides, Stream]:
+    """The stream for the arguments of `solve`, and the steps behind it."""
     given = resolved(problem)
     order = max(flag("velocities", velocities), whole("derivatives", derivatives, 0, MAX_ORDER - 1))
     literal = choice("method", method, ("fast", "paper")) == "paper"

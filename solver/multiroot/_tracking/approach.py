@@ -8,9 +8,17 @@ from fractions import Fraction
 import numpy as np
 from flint import arb
 
-from multiroot._arithmetic.arrays import Floats, Indices, magnitude, ratio, working_precision
+from multiroot._arithmetic.arrays import (
+    DOUBLE,
+    Floats,
+    Indices,
+    magnitude,
+    ratio,
+    working_precision,
+)
 from multiroot._arithmetic.balls import BITS_PER_DIGIT, as_number, log2, to_fraction
 from multiroot._base.solution import Approach
+from multiroot._tracking.tuning import FEW_BODIES
 from multiroot._tracking.window import Window
 
 # Near its least, a distance changes by a few per cent at most from one node to the next. So the
@@ -21,10 +29,11 @@ RIVALRY = 1.1
 RIVAL_WINDOWS = 3
 RIVAL_NODES = 8
 
-# Each round samples a bracket this often and narrows it to two of the spacings. The distance is
-# flat at its least, so six rounds give it to twelve digits, and the time to five of a step.
-SAMPLES = 17
-ROUNDS = 6
+# Each round samples a bracket, and narrows it to two of the spacings. The distance is flat at its
+# least, so this many samples and rounds give it to twelve digits, and the time to five of a step.
+# With few bodies, a round costs much more than its samples.
+SEARCH = (17, 6)
+FEW_BODIES_SEARCH = (129, 3)
 
 
 class Closest:
@@ -56,6 +65,8 @@ class Closest:
 
     def _search(self, window: Window) -> Approach:
         offsets, frame = window.nodes.offsets, window.frame
+        few = len(window.radius) <= FEW_BODIES and frame.bits == DOUBLE
+        samples, rounds = FEW_BODIES_SEARCH if few else SEARCH
         with working_precision(frame.bits):
             least = frame.gaps(window.nodes.x).min(axis=0)
             unit = least.min(keepdims=True)
@@ -64,8 +75,8 @@ class Closest:
                 offsets[np.maximum(nodes - 1, 0)],
                 offsets[np.minimum(nodes + 1, len(offsets) - 1)],
             )
-            for _ in range(ROUNDS):
-                grid = np.linspace(low, high, SAMPLES, axis=1)
+            for _ in range(rounds):
+                grid = np.linspace(low, high, samples, axis=1)
                 at = window.interval.at(grid.ravel())
                 x, _ = frame.solve(at, window.locate(at)[1])
                 distances = np.fmin(ratio(frame.gaps(x).min(axis=0), unit), np.inf).reshape(
@@ -73,10 +84,10 @@ class Closest:
                 )
                 best, rows = distances.argmin(axis=1), np.arange(len(grid))
                 low = grid[rows, np.maximum(best - 1, 0)]
-                high = grid[rows, np.minimum(best + 1, SAMPLES - 1)]
+                high = grid[rows, np.minimum(best + 1, samples - 1)]
             # Of approaches that are equal but for rounding, take the first.
             winner = int((distances.min(axis=1) <= distances.min() * (1 + 1e-9)).argmax())
-            apart = frame.route.differences(x[:, winner * SAMPLES + best[winner], None])
+            apart = frame.route.differences(x[:, winner * samples + best[winner], None])
             firsts, seconds = np.triu_indices(len(x), 1)
             pairs = magnitude(apart[firsts, seconds, 0])
             pair = int(pairs.argmin())

@@ -93,12 +93,11 @@ def find_cycle(path: Path, spectrum: Spectrum, patience: Fraction | None = None)
 
 
 def _close(path: Path, period: Fraction) -> Cycle | None:
-    stops = [path.frontier]
+    stops = [path.first]
     for turns in count(1):
         if turns * period > path.distance(path.end):
             break
-        path.track_to(path.start + path.direction * turns * period)
-        stops.append(path.frontier)
-        if (successor := path.window(0).successors(path.frontier)) is not None:
+        stops.append(path.frontier_at(path.start + path.direction * turns * period))
+        if (successor := path.window(0).successors(stops[-1])) is not None:
             return Cycle(path, period, turns, successor, tuple(stops))
     return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -80,6 +81,12 @@ class Engine:
             f"initial: bodies x{j} and x{k} of generation {generation} start together, and only "
             "those of the last generation may; change the initial data"
         )
+
+    def within(self, limits: Effort) -> Engine:
+        """The same engine, with other limits for the paths that it makes."""
+        engine = copy(self)
+        engine.limits, engine._tracker = limits, replace(self._tracker, limits=limits)
+        return engine
 
     def phase_bits(self, time: Fraction) -> int:
         """The bits beyond `time_bits` to which times as large as `time` must be rounded."""

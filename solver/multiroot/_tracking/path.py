@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 
 from multiroot._arithmetic.arrays import DOUBLE
@@ -49,7 +50,7 @@ class Path:
     """Certified windows from `start` towards `end`.
 
     Attributes:
-        frontier: The end of those laid so far.
+        first, frontier: The start, and the end of those laid so far.
         steps: Their number of steps; `bits` is their highest precision.
         junctions: Those of the windows that pass a collision.
     """
@@ -65,7 +66,7 @@ class Path:
         self.start = start.time
         self.end = end
         self.direction = 1 if end > start.time else -1
-        self.frontier = start
+        self.first = self.frontier = start
         self.steps = 0
         self.bits = DOUBLE
         self.starts_together = bool(tracker.events.side and together(start.x))
@@ -103,6 +104,14 @@ class Path:
                 if pilot:
                     return
             self._extend(stop)
+
+    def frontier_at(self, time: Fraction) -> Frontier:
+        """The bodies at `time`, which may have been passed already."""
+        self.track_to(time)
+        if time == self.frontier.time:
+            return self.frontier
+        x, error = self.window_at(time).bodies_at(time)
+        return replace(self.frontier, time=time, x=x, error=error)
 
     def index_at(self, time: Fraction) -> int:
         """The number of the window that holds `time`."""

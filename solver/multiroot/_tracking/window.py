@@ -15,9 +15,10 @@ from multiroot._arithmetic.arrays import (
     Floats,
     Indices,
     magnitude,
+    objects,
     working_precision,
 )
-from multiroot._arithmetic.times import Instants, Interval
+from multiroot._arithmetic.times import Instants, Interval, Listed
 from multiroot._models.curve import Driver
 from multiroot._tracking.frames import Frame
 from multiroot._tracking.frontier import Frontier
@@ -67,6 +68,14 @@ class Window:
         steps = self._steps(offsets)
         discs = Discs(self.nodes.x, self.radius).take(steps)
         return discs, self.frame.route.guess(*self.nodes[:2], offsets)
+
+    def bodies_at(self, time: Fraction) -> tuple[Array, Array]:
+        """The positions as balls, and their errors, which are infinite if the labels are unsure."""
+        at = Listed(objects([time])).within(self.interval)
+        with working_precision(self.frame.bits):
+            discs, guess = self.locate(at)
+            x, error = self.frame.solve(at, guess)
+            return self.frame.to_balls(x, error if discs.hold(x, error)[0] else error + np.inf)
 
     def successors(self, later: Frontier) -> tuple[int, ...] | None:
         """For each body at `later`, the body in whose first disc it lies, if all lie in one."""

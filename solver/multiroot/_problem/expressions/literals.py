@@ -17,10 +17,16 @@ from multiroot._problem.limits import MAX_EXPONENT, MAX_LITERAL_DIGITS
 _DECIMAL = r"[0-9]{1,99}(?:\.[0-9]{1,99})?"
 _PLAIN_NUMBER = re.compile(rf"(-?{_DECIMAL})(?:([-+]{_DECIMAL})\*?i)?")
 
+# The points of a range are written as in -191/4 + (-95/4)*i.
+_RATIO = r"(-?[0-9]{1,99}(?:/[1-9][0-9]{0,98})?)"
+_PLAIN_RATIOS = re.compile(rf"{_RATIO} \+ \({_RATIO}\)\*i")
+
 
 @lru_cache(maxsize=1024)
 def plain_number(text: str) -> Number | None:
-    """The value of `text`, if it is a short decimal number, which is within every limit."""
+    """The value of `text`, if it is a short number, which is within every limit."""
+    if match := _PLAIN_RATIOS.fullmatch(text):
+        return Number(*map(Fraction, match.groups()))
     match = _PLAIN_NUMBER.fullmatch(text)
     return Number(*(Fraction(Decimal(part)) for part in match.groups("0"))) if match else None
 

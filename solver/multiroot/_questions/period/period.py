@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from multiroot._base.errors import AccuracyError
 from multiroot._base.messages import naming
@@ -14,10 +15,12 @@ from multiroot._questions.period.periods import Findings, Periods, described
 from multiroot._questions.period.repeats import repeats
 from multiroot._questions.period.settling import known_period, limit
 from multiroot._questions.period.transients import horizon
+from multiroot._rows.sides import Sides
 from multiroot._tracking.cycle import Cycle
 from multiroot._tracking.effort import MAX_STEPS, Effort, TooLongError
 from multiroot._tracking.engine import Engine
 from multiroot._tracking.generations.cycles import cycle_from_seed
+from multiroot._tracking.path import Path
 
 # The search for a cycle ends by the limit on steps, long before this many periods.
 ENDLESS = 2**4096
@@ -46,14 +49,47 @@ def period(
     require_problem(problem)
     limits = Effort.given(max_steps, max_precision, None)
     with naming(resolved(problem).source):
-        engine = Engine(problem, None, limits)
-        claimed = engine.claimed(model_period)
-        found = spectrum(engine.seed, engine.definition, 1, claimed, DECISIVE_BITS)
-        return described(_of_bodies(engine, found, progress))
+        return _periods(Engine(problem, None, limits), model_period, progress)
+
+
+def periods_after(
+    sides: Sides,
+    problem: Problem,
+    model_period: Value | None,
+    max_steps: int,
+    max_precision: int | None,
+) -> Periods:
+    """As `period`, but going on from the steps that `sides` have taken, where they serve."""
+    engine, side = sides.solver.engine, sides.opened.get(1)
+    limits = Effort.given(max_steps, max_precision, None)
+    plain = not (engine.digits or engine.route.proves) and engine.definition.generations == 1
+    if not (
+        plain
+        and side
+        and side.cycle is None
+        and engine.instant < side.path.distance(side.path.end)
+        and 2 * side.path.steps < limits.steps
+    ):
+        return period(
+            problem, model_period=model_period, max_steps=max_steps, max_precision=max_precision
+        )
+    side.path.tracker = replace(side.path.tracker, limits=limits)
+    with naming(resolved(problem).source):
+        return _periods(engine.within(limits), model_period, None, side.path)
+
+
+def _periods(
+    engine: Engine,
+    model_period: Value | None,
+    progress: Callable[[float], None] | None,
+    begun: Path | None = None,
+) -> Periods:
+    found = spectrum(engine.seed, engine.definition, 1, engine.claimed(model_period), DECISIVE_BITS)
+    return described(_of_bodies(engine, found, progress, begun))
 
 
 def _of_bodies(
-    engine: Engine, found: Spectrum, progress: Callable[[float], None] | None
+    engine: Engine, found: Spectrum, progress: Callable[[float], None] | None, begun: Path | None
 ) -> Findings:
     """What the bodies do, given what the coefficients of the first generation do."""
     if found.period is None and found.decay is None:
@@ -68,7 +104,10 @@ def _of_bodies(
         if progress is not None:
             progress(float(path.distance(path.frontier.time) / unit % 1))
 
-    path = engine.path(engine.t0 + ENDLESS * unit, on_window)
+    if begun is None or patience or begun.starts_together:
+        path = engine.path(engine.t0 + ENDLESS * unit, on_window)
+    else:
+        path, begun.end = begun, engine.t0 + ENDLESS * unit
     try:
         outcome = limit(engine, found, path, patience) if patience else cycle_from_seed(path, found)
     except TooLongError as refusal:

@@ -17,9 +17,10 @@ from multiroot._base.errors import (
     SingularityError,
 )
 from multiroot._problem.problem import Problem
-from multiroot._questions.period.period import period
-from multiroot._questions.solve import stream
+from multiroot._questions.period.period import periods_after
+from multiroot._questions.solve import opened
 from multiroot._questions.sweeps.inputs import Template, changes
+from multiroot._rows.sides import Sides
 from multiroot._rows.stream import Stream
 
 # A run's periods are a by-product, so they get far fewer steps than its rows.
@@ -101,8 +102,11 @@ class Case:
         A failure is recorded and not raised, so that it cannot stop the other runs.
         """
         try:
-            run = self._solved(stream(self.problem, **options), save)
-            return self._with_periods(run, max_period_steps, options) if run.status == "ok" else run
+            sides, rows = opened(self.problem, **options)
+            run = self._solved(rows, save)
+            if run.status != "ok":
+                return run
+            return self._with_periods(run, sides, max_period_steps, options)
         except Exception as error:
             return Run(self.number, self.values, status_of(error), message=message_of(error))
 
@@ -126,11 +130,11 @@ class Case:
             message=message,
         )
 
-    def _with_periods(self, run: Run, steps: int, options: dict[str, Any]) -> Run:
+    def _with_periods(self, run: Run, sides: Sides, steps: int, options: dict[str, Any]) -> Run:
         """The periods may need times past the last row. Trouble there does not fail the run."""
-        shared = {name: options.get(name) for name in ("model_period", "max_precision")}
+        claimed, precision = options.get("model_period"), options.get("max_precision")
         try:
-            found = period(self.problem, max_steps=steps, progress=None, **shared)
+            found = periods_after(sides, self.problem, claimed, steps, precision)
         except MultirootError as error:
             reason = str(error).replace("--max-steps", "--max-period-steps")
             reason = reason.replace("Python, max_steps", "Python, max_period_steps")
