@@ -6,18 +6,23 @@ from fractions import Fraction
 
 import numpy as np
 
-from multiroot._arithmetic.arrays import Array, objects, widened, working_precision
+from multiroot._arithmetic.arrays import Array, magnitude, objects, widened, working_precision
 from multiroot._arithmetic.balls import brief
 from multiroot._arithmetic.times import Interval, Listed, Times
 from multiroot._base.errors import AccuracyError
 from multiroot._models.patches import Sample
+from multiroot._rows import derived
 from multiroot._rows.output import Rows
 from multiroot._rows.precision import ZERO_BITS, RowSolver
 from multiroot._rows.trial import POSITION_TOLERANCE, VELOCITY_TOLERANCE
 from multiroot._tracking.collisions.junction import Junction
+from multiroot._tracking.frames import Frame
 from multiroot._tracking.iteration import THOROUGH, iterate
 from multiroot._tracking.jacobian import System
 from multiroot._tracking.routes import route_for
+
+# A power of the time that is left grows by more than this between the ends, if it is negative.
+GROWTH = 1 + 2.0**-12
 
 
 def junction_rows(solver: RowSolver, junction: Junction, times: Times) -> Rows:
@@ -36,23 +41,42 @@ def junction_rows(solver: RowSolver, junction: Junction, times: Times) -> Rows:
     scale = 10 ** (solver.digits + 1) if solver.digits else 1 / POSITION_TOLERANCE
     apart = abs(x[:, None] - x) + np.diag([abs(x).max()] * len(x))
     sizes = abs(x) if solver.digits else np.maximum(abs(x), apart.min(axis=1) / 2)
+    spread = abs(x - other)
+    for members in map(list, junction.clusters):
+        spread[members] = max(spread[members].max(), abs(x[members] - x[members[0]]).max())
     # No relative error holds for bodies that meet at the origin, unless they are exactly there.
-    unsettled = tuple(n for n in range(len(x)) if not abs(x[n] - other[n]) * scale <= sizes[n])
+    unsettled = tuple(n for n in range(len(x)) if not spread[n] * scale <= sizes[n])
     if unsettled and not all(_meet_at_zero(solver, junction, unsettled, t) for t in wanted):
         reason = "the time is too close to that to place them; ask for more --digits"
         raise _refusal(first, reason)
+    if derivatives and _is_infinite(solver, junction, len(derivatives)):
+        raise _refusal(first, "a velocity or a higher derivative is infinite there")
     for before, after in derivatives:
         loose = scale if solver.digits else 1 / VELOCITY_TOLERANCE
         if not abs(before - after).max() * loose <= abs(before).max():
-            raise _refusal(
-                first, "a velocity or a higher derivative is infinite there, or has no single value"
-            )
+            raise _refusal(first, "a velocity or a higher derivative cannot be established there")
     for cluster in junction.clusters:
         x[list(cluster)] = x[cluster[0]]
     x[list(unsettled)] *= 0
     if ends.zeros is not None:
         ends.zeros[0] += len(unsettled)
     return ends.take(np.zeros(len(times), dtype=int))
+
+
+def _is_infinite(solver: RowSolver, junction: Junction, order: int) -> bool:
+    """Whether some derivative differs more within a cluster at the end where that is tighter."""
+    frame, at = junction.frame, junction.interval.at(junction.nodes.offsets)
+    with working_precision(4 * frame.bits):
+        frame = Frame.in_balls(frame.route, solver.engine.curve, junction.interval, 4 * frame.bits)
+        x, error = frame.solve(at, junction.nodes.x)
+        found = derived.derivatives(frame, at, x, error, order)
+        for members in map(list, junction.clusters):
+            nearer = int(magnitude(x[members] - x[members[0]]).max(axis=0).argmin())
+            for values, errors in found:
+                spread = magnitude(values[members] - values[members[0]]).max(axis=0)
+                if spread[nearer] > GROWTH * spread[1 - nearer] + 4 * errors.max():
+                    return True
+    return False
 
 
 def _meet_at_zero(

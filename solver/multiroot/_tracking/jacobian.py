@@ -38,6 +38,10 @@ from multiroot._arithmetic.polynomials import (
     separations,
 )
 
+# So many of the G[j] of other coefficients are computed. Cruder bounds serve for the later ones,
+# since they are divided by about j!.
+EXACT_ORDERS = 40
+
 
 @dataclass(frozen=True)
 class System:
@@ -227,11 +231,19 @@ class Scattered(_Explicit):
     @cached_property
     def _weights(self) -> list[Array]:
         """For each multiple body, |G[2]|, |G[3]|, ... as far as any driven coefficient sees."""
-        system, weights = self.system, []
+        system, x, weights = self.system, self._x, []
         for n in system.multiple:
-            orders = range(2, min(system.multiplicities[n], system.driven[-1]) + 1)
-            columns = system.fractions(self._x, [(n, j) for j in orders]).swapaxes(0, 1)
-            weights.append(magnitude((self.inverse * columns[:, None]).sum(axis=2)))
+            orders = np.arange(2, min(system.multiplicities[n], system.driven[-1]) + 1)
+            columns = system.fractions(x, [(n, j) for j in orders[:EXACT_ORDERS].tolist()])
+            parts = [magnitude((self.inverse * columns.swapaxes(0, 1)[:, None]).sum(axis=2))]
+            if len(later := orders[EXACT_ORDERS:]):
+                # The majorant of P bounds the coefficients of every quotient of it.
+                sizes = magnitude(x) * filled((1,), -1, x)
+                series = magnitude(expand(sizes, system.multiplicities, system.driven[-1]))
+                places = np.array(system.driven) - later[:, None]
+                columns = series[np.maximum(places, 0)] * (places >= 0)[..., None]
+                parts.append((self._magnitude * columns[:, None]).sum(axis=2))
+            weights.append(np.concatenate(parts))
         return weights
 
     def _second_weights(self) -> Array:
@@ -240,8 +252,7 @@ class Scattered(_Explicit):
     def coupling(self, reach: Array) -> Array:
         total: Array = 0 * reach
         for n, weights in zip(self.system.multiple, self._weights, strict=True):
-            mu, term = self.system.multiplicities[n], reach[n]
-            for j, weight in enumerate(weights, 2):
-                term = term * reach[n] * ((mu - j + 1) / (mu * j))
-                total = total + term * weight
+            mu, orders = self.system.multiplicities[n], np.arange(2, len(weights) + 2)[:, None]
+            terms = np.cumprod(reach[n] * ((mu - orders + 1) / (mu * orders)), axis=0) * reach[n]
+            total = total + (terms[:, None] * weights).sum(axis=0)
         return total

@@ -62,6 +62,9 @@ MOST_STEPS = 32
 SHARES = 0.625 ** np.arange(6)
 AMBITION = 2.5
 
+# The first trial is as long as the distances allow, up to so many times one that would just pay.
+BOLDEST = 4096
+
 # V counts this many times over, which leaves room in the discs for a row's own error.
 ROOM = 16
 
@@ -95,18 +98,26 @@ class MovingWindow(Window):
 
 def pays(frame: Frame, left: Array, right: Array, load: Floats) -> bool:
     """Whether moving discs promise to beat both the first and the last of some still steps."""
-    before, after = (frame.route.differences(x[:, [0, -1]]) for x in (left, right))
-    strain = ratio(magnitude(after - before), magnitude(before)).max(axis=(0, 1))
-    return bool((load[[0, -1]] * STRAIN > _cost(frame) * np.maximum(strain, SHORTEST_STEP)).all())
+    strain = _strain(frame, left[:, [0, -1]], right[:, [0, -1]])
+    return bool((load[[0, -1]] * STRAIN > _cost(frame) * strain).all())
 
 
 def first_step(window: Window) -> Fraction | None:
     """A length for a first step with moving discs after `window`, if one promises to pay."""
-    frame, x, (start, end) = window.frame, window.nodes.x, window.nodes.offsets[-2:]
-    if not pays(frame, x[:, -2:-1], x[:, -1:], window.load[-1:]):
+    frame, (start, end) = window.frame, window.nodes.offsets[-2:]
+    left, right = window.nodes.x[:, -2:-1], window.nodes.x[:, -1:]
+    if not pays(frame, left, right, window.load[-1:]):
         return None
-    steps = max(1, _cost(frame) / window.load[-1])
+    least = max(1, _cost(frame) / window.load[-1])
+    steps = np.clip(STRAIN / _strain(frame, left, right)[0], least, BOLDEST * least)
     return shortened(abs(window.interval.span) * Fraction((end - start) * steps))
+
+
+def _strain(frame: Frame, left: Array, right: Array) -> Floats:
+    """The largest relative change of a distance, in each of some steps."""
+    before, after = frame.route.differences(left), frame.route.differences(right)
+    strain = ratio(magnitude(after - before), magnitude(before)).max(axis=(0, 1))
+    return np.asarray(np.maximum(strain, SHORTEST_STEP))
 
 
 def precision(frontier: Frontier) -> int:

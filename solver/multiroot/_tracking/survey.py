@@ -21,7 +21,7 @@ from multiroot._arithmetic.arrays import (
 )
 from multiroot._arithmetic.balls import to_float, whole_words
 from multiroot._arithmetic.times import Interval
-from multiroot._models.curve import LEAST_BITS, Driver
+from multiroot._models.curve import Driver
 from multiroot._models.patches import CancellationError
 from multiroot._tracking import tuning
 from multiroot._tracking.effort import Effort
@@ -137,7 +137,9 @@ class Surveyor:
         self, interval: Interval, centres: Array, delay: Fraction, ladder: list[int]
     ) -> Frame | None:
         offset = round(256 * min(delay / abs(interval.span), Fraction(1))) / 256
-        for bits in ladder[ladder[0] < LEAST_BITS < self.limits.bits :]:
+        # Each product of complex balls may widen them by half a bit, and a power takes N of them.
+        least = min(BALLS + len(centres), self.limits.bits)
+        for bits in (own for own in ladder if own >= least):
             with suppress(CancellationError):
                 return Frame.local(self.route, self.curve, interval, centres, offset, bits)
         return None

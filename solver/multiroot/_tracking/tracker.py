@@ -140,7 +140,7 @@ class Tracker:
         if after.pace < tuning.COLLAPSE_STEP * abs(after.time - self.events.t0):
             sizes = magnitude(after.x)
             sizes = sizes if after.sizes is None else np.maximum(sizes, after.sizes)
-            return replace(after, sizes=sizes)
+            return replace(after, sizes=sizes, wary=True)
         return after if after.sizes is None else replace(after, sizes=None)
 
     def _after(

@@ -74,7 +74,8 @@ def departed(tracker: Tracker, start: Frontier, direction: int) -> tuple[Junctio
     later = replace(start, x=centre(x), error=error, bits=LEAST_BITS)
     later = afresh(later, start.time + moment, moment)
     later = replace(later, depth=min(later.depth, depth_for(tracker, later)))
-    ends = detour(tracker, later, start.time - moment), later
+    # At unequal distances from t0, no power of the time takes the same value at both ends.
+    ends = detour(tracker, later, start.time - moment * 5 / 8), later
     ends = ends if direction > 0 else ends[::-1]
     return Junction.between(tracker, ends, together(start.x), start.time), ends[1]
 
