@@ -88,7 +88,7 @@ def test_rows_at_and_after_a_parents_collision_keep_their_digits():
             y1, y2 = 3 - shift, 3 + shift
             root = 1j * mpmath.sqrt(y2 - y1**2 / 4)
             assert miss([row], [[-y1 / 2 - root, -y1 / 2 + root]]) < 1e-24
-    with pytest.raises(AccuracyError, match="infinite"):
+    with pytest.raises(AccuracyError, match="collide at t = 1, and a velocity"):
         solve(problem, [1], velocities=True)
 
 
