@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from multiroot._arithmetic.arrays import (
+    DOUBLE,
     Array,
     diagonal,
     magnitude,
@@ -32,6 +33,7 @@ from multiroot._models.curve import LEAST_BITS
 from multiroot._models.domain import ESSENTIAL, REMOVABLE, Singularity
 from multiroot._tracking.frames import Frame
 from multiroot._tracking.frontier import Frontier
+from multiroot._tracking.inclusion import Nodes
 from multiroot._tracking.jacobian import Scattered, System
 
 # Two bodies collide when their distance falls below 10^-20 of their modulus, or below
@@ -79,12 +81,18 @@ class Events:
         """A precision that shows bodies apart when they only just miss."""
         return LEAST_BITS - log2(self.closeness)
 
-    def collides(self, frame: Frame, frontier: Frontier, x: Array) -> NDArray[np.bool_]:
-        """Whether bodies meet at each of some times after `frontier`."""
+    def collides(self, frame: Frame, frontier: Frontier, nodes: Nodes) -> NDArray[np.bool_]:
+        """Whether bodies meet at each of some nodes after `frontier`."""
+        x = nodes.x
         if len(x) == 1 or (
             frame.is_plain and frontier.sizes is None
         ):  # Doubles cannot be so close.
             return np.zeros(x.shape[1], dtype=bool)
+        if frame.bits == DOUBLE and frontier.sizes is None:
+            # No step can pass where bodies are closer than their errors.
+            unseen = np.abs(frame.positions(x)) * float(self.closeness) < nodes.error
+            if unseen.all():
+                return np.zeros(x.shape[1], dtype=bool)
         with working_precision(frame.ball_bits):
             closeness = self._closeness(frontier)
             limits = magnitude(frame.positions(x, closeness))

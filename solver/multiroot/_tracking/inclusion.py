@@ -40,6 +40,9 @@ LARGEST_CROWDING = math.log(2 - 1 / INFLATION)
 # The residue at a multiple body feels the others from u/2 away: 1 / (1 - 0.35/2) times as strongly.
 MULTIPLE_BODY_FACTOR = 1.25
 
+# A load is a pure number, and is a double even if the rest is in balls. This covers its rounding.
+LOAD_MARGIN = 1 + 2.0**-30
+
 # The errors of the nodes count this many times over. Two positions that agree to within twice their
 # errors then lie in the same discs, and are the same solution.
 ERROR_MARGIN = 8
@@ -145,4 +148,4 @@ def enclose(jacobian: Jacobian, movement: Array) -> tuple[Array, Floats]:
     crowding = floats(apply(jacobian.nearness, reach))
     for body in multiple:
         crowding[body] *= MULTIPLE_BODY_FACTOR
-    return reach, np.maximum(load, crowding * (1 / LARGEST_CROWDING)).max(axis=0)
+    return reach, np.maximum(load, crowding * (1 / LARGEST_CROWDING)).max(axis=0) * LOAD_MARGIN

@@ -31,7 +31,7 @@ class Mesher:
     frame: Frame
     budget: int
     drift: Array | None
-    collides: Callable[[Array], NDArray[np.bool_]]
+    collides: Callable[[Nodes], NDArray[np.bool_]]
     resolution: float
     may_move: bool
 
@@ -49,7 +49,7 @@ class Mesher:
                 for batch in self.frame.batches(len(left))
             )
             stuck = np.where(load < 1, ~arrives, ~(error_load < tuning.HOPELESS_ERRORS))
-            if (meets := self.collides(ends.x)).any():
+            if (meets := self.collides(ends)).any():
                 last = meets.argmax()
                 horizon, obstacle = ends.offsets[last], 1.0  # Shorter steps would not help.
                 stuck[last + 1 :], load[last + 1 :] = False, 0

@@ -151,7 +151,7 @@ class Stepper:
 
     frame: Frame
     drift: Array | None
-    collides: Callable[[Array], NDArray[np.bool_]]
+    collides: Callable[[Nodes], NDArray[np.bool_]]
 
     def lay(self, first: Nodes, length: float) -> tuple[MovingWindow | None, bool]:
         """The window from `first`, starting with a trial of `length`, and whether it still pays."""
@@ -202,7 +202,7 @@ class Stepper:
             end = Nodes(
                 ends[k], *self.frame.solve(self.frame.interval.at(ends[k]), centre(discs.centres))
             )
-            if (discs.hold(end.x, end.error) & ~self.collides(end.x))[0]:
+            if (discs.hold(end.x, end.error) & ~self.collides(end))[0]:
                 return _Step(end, discs.radius, spared[k], axis), spared[k][0]
         return None, spared[-1]
 

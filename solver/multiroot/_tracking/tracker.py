@@ -100,7 +100,7 @@ class Tracker:
         """The certified part of a survey, if any, and the length of the step that cut it short."""
         frame, span = survey.frame, abs(survey.frame.interval.span)
         collides = partial(self.events.collides, frame, frontier)
-        if not frontier.wary and collides(survey.nodes.x[:, :1])[0]:
+        if not frontier.wary and collides(survey.nodes.take(slice(1)))[0]:
             return None, None
         elapsed = abs(frontier.time - self.events.t0) + span
         resolution = float(min(1, elapsed / span / 10 ** (TIME_DIGITS + 1)))

@@ -10,7 +10,7 @@ from fractions import Fraction
 COARSE_LOAD = 2.5
 
 # The very first mesh has no loads to go by. It has so many steps to a radian of the fastest term.
-FIRST_STEPS_PER_RADIAN = 8
+FIRST_STEPS_PER_RADIAN = 14
 
 # A window is planned to be at most this many times the work of the one before.
 GROWTH = 4
@@ -45,7 +45,7 @@ FRAME_ERROR = 4e-13
 DENSE_FRAME_ERROR = 1.4e-13
 
 # A frame that is not centred on the bodies must start this many times better than that.
-START_MARGIN = 2
+START_MARGIN = 1.25
 
 # With more bodies than this, a plain frame is slower than a local one, and seldom good enough.
 LARGEST_PLAIN = 8
@@ -55,7 +55,7 @@ FEW_BODIES = 3
 
 # When a local frame is spent, the next has its centres this part of the same way ahead, if the
 # cosine between that way and the last step is at least STRAIGHTNESS.
-LEAD = 0.9
+LEAD = 0.7
 STRAIGHTNESS = 0.7
 
 # A frame that was chosen with care gets at least so many nodes, whatever their errors.
@@ -82,7 +82,7 @@ PASS_STRAIN = 0.4
 BULK_RANGE = 1e4
 
 # Marching aims to miss by this part of the distance to a neighbour, and accepts three times that.
-PREDICTOR_MISS = 0.1
+PREDICTOR_MISS = 0.13
 
 # Its nodes are handed over in blocks that double, so that little is lost when a frame ends.
 FIRST_BLOCK = 12
@@ -91,11 +91,11 @@ LARGEST_BLOCK = 48
 # Refining a mesh
 
 # A step that fails is cut into pieces meant to have this load, but into no more than so many.
-PIECE_LOAD = 0.7
+PIECE_LOAD = 0.75
 MOST_PIECES = 16
 
 # Past 1, the load grows faster than the step. This power of it is about proportional (measured).
-SHRINKAGE = 2 / 3
+SHRINKAGE = 0.8
 
 # Splitting cannot help a step whose errors alone have this load.
 HOPELESS_ERRORS = 0.5
@@ -107,7 +107,7 @@ LONG_MESH = 256
 SHORTEST_STEP = 2.0**-44
 
 # A new node is good enough once its error is this part of its distance from the last old one.
-NODE_ACCURACY = 1e-4
+NODE_ACCURACY = 1e-3
 
 # While steps are below this part of the time since t0, each body counts as no nearer the origin
 # than it was. Otherwise bodies that fall into the origin together would never collide.
