@@ -14,6 +14,7 @@ BENCHMARKS = {
     "larger": ["larger_problems"],
     "generations": ["generations"],
     "commands": ["start_up", "hard_commands", "far_command", "large_files", "memory"],
+    "proofs": ["certified"],
     "scaling": ["multiplicities", "bodies"],
     "reading": ["million_rows"],
     "batch": ["batch_runs", "batch_memory"],

@@ -12,10 +12,9 @@ from multiroot._base.errors import (
     CollisionError,
     IncompleteError,
     InputError,
-    MissingExtraError,
-    MultirootError,
     SingularityError,
 )
+from multiroot._base.failure import MissingExtraError, MultirootError
 
 if TYPE_CHECKING:
     from multiroot._base.solution import Approach, Collision, Report, Solution

@@ -4,20 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from multiroot._base.failure import MultirootError
+
 if TYPE_CHECKING:
     from multiroot._base.solution import Solution
 
 
-class MultirootError(Exception):
-    """The base of every failure that multiroot reports."""
-
-
 class InputError(MultirootError, ValueError):
     """Bad input, or input past a stated limit. The message names the key and the cure."""
-
-
-class MissingExtraError(MultirootError, ImportError):
-    """An optional dependency is not installed. The message gives the command that installs it."""
 
 
 class IncompleteError(MultirootError):

@@ -10,7 +10,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from multiroot._base.errors import MissingExtraError
+from multiroot._base.failure import MissingExtraError
 from multiroot._base.shell import command_line
 
 

@@ -12,7 +12,7 @@ from multiroot._problem import document
 from multiroot._problem.decoding import decode, require_western, tidy
 from multiroot._problem.limits import MAX_FILE_BYTES
 from multiroot._problem.presets import nearest, preset_files
-from multiroot._problem.problem import Problem
+from multiroot._problem.problem import Problem, changed
 from multiroot._problem.settings import gather
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
@@ -31,11 +31,11 @@ def load(source: Source | None, **changes: Any) -> Problem:
         InputError: The problem cannot be read, or is not valid.
     """
     if source is None:
-        return Problem._changed(gather({}), changes, None)
+        return changed(gather({}), changes, None)
     name, text = _read(source)
     with naming(name):
         settings = document.read(text)
-    return Problem._changed(settings, changes, name)
+    return changed(settings, changes, name)
 
 
 def _read(source: Source) -> tuple[str, str]:

@@ -211,7 +211,7 @@ class Problem:
         `polynomial`. `x2=`, `xdot1=` or `y3=` changes one initial value. A new `model` drops the
         old one's `solution`, and any initial derivatives that it has no use for.
         """
-        return self._changed(self._resolved.settings, changes, self._resolved.source)
+        return changed(self._resolved.settings, changes, self._resolved.source)
 
     def to_toml(self) -> str:
         """The text of a problem file that loads as this problem."""
@@ -230,35 +230,13 @@ class Problem:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Only what the user said is pickled. It is short, and reading it again is remembered."""
-        return Problem._changed, (self._resolved.settings, {}, self._resolved.source)
+        return changed, (self._resolved.settings, {}, self._resolved.source)
 
     def __repr__(self) -> str:
         given = (
             f"{name}={value!r}" for name, value in self._resolved.settings.given().items() if value
         )
         return f"Problem({', '.join(given)})"
-
-    @classmethod
-    def _changed(cls, old: Settings, changes: Mapping[str, Any], source: str | None) -> Problem:
-        """The problem that `old`, which need not be complete, gives with `changes` made."""
-        problem = cls.__new__(cls)
-        with naming(source):
-            new = merge(old, changes)
-            for name, value in changes.items():
-                if single := single_value(name):
-                    with naming(name):
-                        new = with_entry(new, *single, value, count_bodies(new) or 0)
-            if old.model and new.model and new.model != old.model:
-                order = model.order_of(new.model, Resolver(new.parameters, new.t0))
-                outdated = {"solution", *DERIVATIVES[order:], *COEFFICIENTS[order:]}
-                new = merge(new, dict.fromkeys(outdated - changes.keys()))
-            if old.N and not old.first_list() and "N" in new.parameters.keys() - old.parameters:
-                raise InputError(
-                    "N is the number of bodies, with an option and a keyword of its own; "
-                    "use --N or N=, not a parameter"
-                )
-            problem._define(new, source, known=old.parameters)
-        return problem
 
     def _define(
         self, settings: Settings, source: str | None, known: Collection[str] | None = None
@@ -278,6 +256,28 @@ class Problem:
         times = settings.start, settings.stop, settings.step, settings.samples
         span = resolver.once(read_span, *times, definition.t0)
         self._resolved = Resolved(settings, definition, span, source)
+
+
+def changed(old: Settings, changes: Mapping[str, Any], source: str | None) -> Problem:
+    """The problem that `old`, which need not be complete, gives with `changes` made."""
+    problem = Problem.__new__(Problem)
+    with naming(source):
+        new = merge(old, changes)
+        for name, value in changes.items():
+            if single := single_value(name):
+                with naming(name):
+                    new = with_entry(new, *single, value, count_bodies(new) or 0)
+        if old.model and new.model and new.model != old.model:
+            order = model.order_of(new.model, Resolver(new.parameters, new.t0))
+            outdated = {"solution", *DERIVATIVES[order:], *COEFFICIENTS[order:]}
+            new = merge(new, dict.fromkeys(outdated - changes.keys()))
+        if old.N and not old.first_list() and "N" in new.parameters.keys() - old.parameters:
+            raise InputError(
+                "N is the number of bodies, with an option and a keyword of its own; "
+                "use --N or N=, not a parameter"
+            )
+        problem._define(new, source, known=old.parameters)
+    return problem
 
 
 def resolved(problem: Problem) -> Resolved:

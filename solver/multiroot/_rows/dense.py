@@ -7,14 +7,12 @@ is fitted when enough rows are asked of it. The other rows are solved one by one
 
 from __future__ import annotations
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from multiroot._arithmetic.arrays import (
     DOUBLE,
-    ROUNDING,
     Array,
     Floats,
     Indices,
@@ -24,13 +22,11 @@ from multiroot._arithmetic.arrays import (
     ratio,
     working_precision,
 )
-from multiroot._arithmetic.polynomials import gaps
 from multiroot._arithmetic.times import Offsets, Times
 from multiroot._base.errors import AccuracyError
+from multiroot._rows import chebyshev
 from multiroot._rows.output import Rows
 from multiroot._rows.precision import RowSolver
-from multiroot._rows.trial import POSITION_TOLERANCE, VELOCITY_TOLERANCE
-from multiroot._tracking.frames import BATCH_ENTRIES
 from multiroot._tracking.tuning import FEW_BODIES
 from multiroot._tracking.window import Window
 
@@ -54,13 +50,6 @@ class Scheme(NamedTuple):
 # sample takes long: in balls, or with more than FEW_BODIES.
 SHORT_PIECES = Scheme(16, 2.6, 16)
 LONG_PIECES = Scheme(32, 6.0, 8)
-
-# The errors of the samples are magnified by at most the Lebesgue constant.
-LEBESGUE = 3.2
-
-# A piece is split until its last two Chebyshev coefficients are this small, relative to the body's
-# size, or down among the errors of the samples.
-LAST_TERMS = 3e-14
 
 # A polynomial's slope is at most 2 samples^2 times its size. So an error of LAST_TERMS times so
 # many times a piece's travel stays within the tolerance for velocities.
@@ -195,7 +184,7 @@ class DenseOutput:
             if self._solver.goal.derivatives:
                 end = window.locate(window.interval.at(starts + lengths))[1]
                 sizes = np.minimum(sizes, magnitude(end - x).max(axis=0) * TRAVEL_FACTOR)
-            return np.asarray(ratio(effect, sizes).max(axis=0) * (gain / LAST_TERMS))
+            return np.asarray(ratio(effect, sizes).max(axis=0) * (gain / chebyshev.LAST_TERMS))
 
         with working_precision(frame.bits):
             parts = ([excess(starts[own], lengths[own])] for own in frame.batches(len(starts)))
@@ -203,44 +192,16 @@ class DenseOutput:
 
     def _interpolate(self, starts: Floats, lengths: Floats) -> Floats:
         """Each piece's error over its limit. The polynomials of those within it are kept."""
-        points, to_chebyshev, to_powers = _matrices(self._scheme.samples)
-        times = Offsets.summed(self.window.interval, starts[:, None], lengths[:, None] * points)
+        count = self._scheme.samples
+        within = lengths[:, None] * chebyshev.points(count)
         try:
-            solved = self._solver.solve(self.window, times)
+            times = Offsets.summed(self.window.interval, starts[:, None], within)
+            found = chebyshev.fit(self._solver.solve(self.window, times), count)
         except AccuracyError:
             return np.full(len(starts), np.nan)
-        assert solved.relative_error is not None
-        samples = [
-            column.reshape(len(starts), self._scheme.samples, -1) for column in solved.columns
-        ]
-        with np.errstate(all="ignore"):
-            # Without its first value, a series does not feel the rounding of a far origin.
-            series = [to_chebyshev @ (own - own[:, :1]).view(float) for own in samples]
-            tails = [np.abs(own[:, -2:].view(complex)).sum(axis=1) for own in series]
-            noise = (
-                solved.relative_error.reshape(-1, self._scheme.samples).max(axis=1, keepdims=True)
-                + ROUNDING
-            )
-            least, largest = _sizes(samples[0])
-            polynomials = [to_powers @ own for own in series]
-            rounding = ROUNDING * np.abs(polynomials[0].view(complex)).sum(axis=1)
-            errors = LEBESGUE * noise * largest + tails[0] + rounding
-            excess = np.maximum(
-                tails[0] / np.maximum(LAST_TERMS * least, noise * largest),
-                errors / (1.6 * POSITION_TOLERANCE * least),
-            ).max(axis=1)
-            for own, tail in zip(samples[1:], tails[1:], strict=True):
-                least, largest = (size.max(axis=1) for size in _moduli(own))
-                error = tail.max(axis=1) + VELOCITY_TOLERANCE * largest
-                excess = np.maximum(excess, error / (5 * VELOCITY_TOLERANCE * least))
-            log10_errors = np.log10(errors.max(axis=1) / _moduli(samples[0])[0].max(axis=1))
-        for own, sample in zip(polynomials, samples, strict=True):
-            own[:, 0] += sample[:, 0].view(float)
-        excess[LEBESGUE * noise[:, 0] > 1.2 * POSITION_TOLERANCE] = np.nan  # No length would do.
-        excess[~(log10_errors < np.log10(1.6 * POSITION_TOLERANCE)) & (excess <= 1)] = 2
-        for k in (excess <= 1).nonzero()[0].tolist():
-            self._pieces[starts[k]] = [own[k] for own in polynomials], log10_errors[k]
-        return np.asarray(excess)
+        for k in (found.excess <= 1).nonzero()[0].tolist():
+            self._pieces[starts[k]] = [own[k] for own in found.polynomials], found.log10_error[k]
+        return found.excess
 
 
 def _partition(window: Window, load: float) -> Floats:
@@ -249,37 +210,3 @@ def _partition(window: Window, load: float) -> Floats:
     shares = np.floor(window.load.cumsum() / load)
     ends = offsets[1:][np.diff(shares, prepend=0) > 0]
     return np.unique(np.concatenate([ends, breaks[breaks < offsets[-1]], offsets[-1:]]))
-
-
-def _moduli(samples: Array) -> tuple[Floats, Floats]:
-    """For each piece and column, about the least and the largest modulus between the samples."""
-    moduli, moves = np.abs(samples), np.abs(np.diff(samples, axis=1))
-    least = ((moduli[:, 1:] + moduli[:, :-1] - 1.2 * moves) / 2).min(axis=1)
-    return np.maximum(least, 0), moduli.max(axis=1)
-
-
-def _sizes(x: Array) -> tuple[Floats, Floats]:
-    """As `_moduli`, for what `Frame.sizes` measures errors against."""
-    least, largest = _moduli(x)
-    unsure = np.flatnonzero((least < largest / 2).any(axis=1))
-    if len(unsure) and x.shape[2] > 1:
-        parts = np.array_split(x[unsure], 1 + x[unsure].size * x.shape[2] // BATCH_ENTRIES)
-        found = (gaps(own.reshape(-1, x.shape[2]).T).T.reshape(own.shape) for own in parts)
-        apart = np.concatenate(list(found)) / 2
-        least[unsure] = np.maximum(least[unsure], 0.8 * apart.min(axis=1))
-        largest[unsure] = np.maximum(largest[unsure], apart.max(axis=1))
-    return least, largest
-
-
-@cache
-def _matrices(count: int) -> tuple[Floats, Floats, Floats]:
-    """Chebyshev's points from 0 to 1; the matrices from values to his series, and on to powers."""
-    angles, orders = np.linspace(np.pi, 0, count), np.arange(count)
-    points = np.round((1 + np.cos(angles)) / 2 * 2**52) / 2**52
-    to_chebyshev = np.cos(orders[:, None] * angles) * (2 / (count - 1))
-    to_chebyshev[:, [0, -1]] /= 2
-    to_chebyshev[[0, -1]] /= 2
-    to_powers = np.eye(count)
-    for k in range(2, count):
-        to_powers[:, k] = 2 * np.roll(to_powers[:, k - 1], 1) - to_powers[:, k - 2]
-    return points, to_chebyshev, to_powers

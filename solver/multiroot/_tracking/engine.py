@@ -127,12 +127,17 @@ class Engine:
 
     def claimed(self, value: Value | None) -> Fraction | None:
         """The user's word for the model's period, as a number."""
-        if value is None:
-            return None
-        try:
-            (period,) = resolved(self._problem).times([value], self.time_bits + DECISIVE_BITS)
-        except InputError as error:
-            raise InputError(f"--model-period: {str(error).partition(': ')[2]}") from None
-        if period <= 0:
-            raise InputError("--model-period: the period must be positive")
-        return period
+        return claimed_period(self._problem, value, self.time_bits)
+
+
+def claimed_period(problem: Problem, value: Value | None, bits: int = 0) -> Fraction | None:
+    """`model_period` as a number, with so many `bits` more than a decision takes."""
+    if value is None:
+        return None
+    try:
+        (period,) = resolved(problem).times([value], bits + DECISIVE_BITS)
+    except InputError as error:
+        raise InputError(f"--model-period: {str(error).partition(': ')[2]}") from None
+    if period <= 0:
+        raise InputError("--model-period: the period must be positive")
+    return period

@@ -9,6 +9,7 @@ from typing import Any, Literal, get_args
 from multiroot._base.errors import InputError
 from multiroot._base.extras import require
 from multiroot._base.messages import naming
+from multiroot._problem.arguments import flag
 from multiroot._problem.problem import Problem, require_problem, resolved
 
 Format = Literal["text", "latex", "python"]
@@ -29,8 +30,9 @@ def equations(problem: Problem, format: Format = "text", *, symbolic_m1: bool = 
     Returns:
         The text. As the value of a notebook's cell it is typeset, unless it is Python or very long.
     """
-    if format not in get_args(Format):
+    if not (isinstance(format, str) and format in get_args(Format)):
         raise InputError(f"format: use 'text', 'latex' or 'python', not {format!r}")
+    symbolic_m1 = flag("symbolic_m1", symbolic_m1)
     require("sympy", "equations")
     from multiroot._questions.equations import documents, system
 

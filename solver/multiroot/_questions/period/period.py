@@ -9,6 +9,7 @@ from multiroot._base.errors import AccuracyError
 from multiroot._base.messages import naming
 from multiroot._models.exponentials import DECISIVE_BITS
 from multiroot._models.spectrum import PERIODIC, UNKNOWN, Spectrum, spectrum
+from multiroot._problem.arguments import require_callback
 from multiroot._problem.problem import Problem, Value, require_problem, resolved
 from multiroot._questions.period.exact import exactly
 from multiroot._questions.period.periods import Findings, Periods, described
@@ -47,6 +48,7 @@ def period(
         AccuracyError: Following the branches would pass a limit.
     """
     require_problem(problem)
+    require_callback("progress", progress)
     limits = Effort.given(max_steps, max_precision, None)
     with naming(resolved(problem).source):
         return _periods(Engine(problem, None, limits), model_period, progress)

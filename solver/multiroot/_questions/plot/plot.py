@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from multiroot._base.errors import InputError
 from multiroot._base.messages import quoted
+from multiroot._problem.arguments import require_callback
 from multiroot._problem.problem import Problem, Value, require_problem
 from multiroot._questions import figures
 from multiroot._questions.plot.curves import sample
@@ -80,6 +81,7 @@ def plot(
             anything did, has been written to `file`.
     """
     require_problem(problem)
+    require_callback("progress", progress)
     format = _format(file, format)
     kind = _kind(kind, format, frames)
     numbers = _numbers(bodies, len(problem.multiplicities), kind)
@@ -144,7 +146,7 @@ def _format(file: object, format: str | None) -> str:
 
 
 def _kind(kind: str | None, format: str, frames: int | None) -> str | None:
-    if kind is not None and kind not in KINDS:
+    if kind is not None and not (isinstance(kind, str) and kind in KINDS):
         raise InputError(f"kind: {quoted(str(kind))} is not one of {', '.join(KINDS)}")
     if format != "gif":
         if frames is not None:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from multiroot._base.errors import InputError
 from multiroot._base.messages import quoted, suggestion
-from multiroot._problem.arguments import whole
+from multiroot._problem.arguments import require_callback, whole
 from multiroot._problem.lists import is_list
 from multiroot._problem.problem import require_problem
 from multiroot._questions.solve import stream
@@ -51,6 +51,7 @@ def batch(
     Raises:
         InputError: An argument is not valid.
     """
+    require_callback("progress", progress)
     sweep = Sweep(problem, vary)
     known = inspect.signature(stream).parameters.keys() - {"problem"}
     for name in options.keys() - known:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
 import numpy as np
 
 from multiroot._base.errors import InputError
+from multiroot._problem.arguments import require_callback
 from multiroot._problem.problem import Problem, Value, require_problem
 from multiroot._questions.period.period import period
 from multiroot._questions.sweeps.chunks import ordered_map, require_executor
@@ -20,6 +21,7 @@ from multiroot._questions.sweeps.maps import PeriodMap, axis_names
 from multiroot._questions.sweeps.plane import lay_plane
 from multiroot._questions.sweeps.run import message_of, status_of
 from multiroot._tracking.effort import MAX_STEPS, Effort
+from multiroot._tracking.engine import claimed_period
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -66,8 +68,11 @@ def period_map(
         InputError: An argument is not valid.
     """
     require_problem(problem)
+    require_callback("progress", progress)
     require_executor(executor)
-    Effort.given(max_steps, max_precision, None)  # or each point would be refused in turn
+    # Without these two checks, each point would be refused in turn.
+    Effort.given(max_steps, max_precision, None)
+    claimed_period(problem, model_period)
     if not (csv is None or (hasattr(csv, "write") and not hasattr(csv, "encoding"))):
         raise InputError('csv: expected a file opened with mode "wb"')
     plane = lay_plane(problem, vary, grid)

@@ -13,9 +13,9 @@ from multiroot._base.errors import (
     CollisionError,
     IncompleteError,
     InputError,
-    MultirootError,
     SingularityError,
 )
+from multiroot._base.failure import MultirootError
 from multiroot._problem.problem import Problem
 from multiroot._questions.period.period import periods_after
 from multiroot._questions.solve import opened

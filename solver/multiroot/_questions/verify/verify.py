@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator
-from numbers import Real
 from typing import IO, Any
 
 import numpy as np
@@ -14,6 +13,8 @@ from numpy.typing import ArrayLike
 from multiroot._base.errors import InputError
 from multiroot._base.extras import require
 from multiroot._base.messages import excerpt
+from multiroot._problem.arguments import require_callback
+from multiroot._problem.numbers import is_real_number
 from multiroot._problem.problem import Problem, Value, require_problem
 from multiroot._questions.equations.numeric import RightHandSide
 from multiroot._questions.verify.comparison import against_integrator, graded
@@ -60,7 +61,8 @@ def verify(
         IncompleteError: The exact solution does not reach every time, as for `solve`.
     """
     require_problem(problem)
-    if not (isinstance(tolerance, Real) and 0 < tolerance < math.inf):
+    require_callback("progress", progress)
+    if not (is_real_number(tolerance) and 0 < tolerance < math.inf):
         raise InputError(
             f"tolerance: use a positive number, such as 1e-8, not {excerpt(str(tolerance))}"
         )
