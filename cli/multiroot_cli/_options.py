@@ -133,7 +133,7 @@ override_options = stacked(
     _override(
         "--solution",
         metavar="EQUATION",
-        help="The closed form of a nonlinear model. Repeatable.",
+        help="The closed form of a model that multiroot cannot solve. Repeatable.",
         gather=_equations,
     ),
     _override("--polynomial", metavar="P", help="P(z, t), in place of a model and initial data."),
@@ -203,7 +203,7 @@ limit_options = stacked(
     click.option(
         "--model-period",
         metavar="T",
-        help="The period of the closed form in `solution`. It is checked.",
+        help="Claim a period of the closed form. It is only checked; periods are found without it.",
     ),
 )
 

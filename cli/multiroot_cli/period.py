@@ -24,7 +24,7 @@ from multiroot_cli._progress import progress_bar
 )
 @limit_options
 def command(problem: multiroot.Problem, format: str, **limits: Any) -> None:
-    """Say whether the motion is periodic, and give each body's period.
+    """Say whether the motion repeats, and give each body's period.
 
     \b
     Examples:

@@ -1,7 +1,9 @@
 """The examples in the README and the manual run, and their links lead somewhere.
 
 A page's `python` and `sh` blocks run in order in one temporary directory, and its `python` blocks
-share a namespace. A `toml` block must load as a problem. Other blocks are not run.
+share a namespace. A `toml` block must load as a problem, and is saved if its first line is a comment
+with a file's name. Other blocks are not run, but a `text` block directly after an `sh` block must
+be what that prints.
 """
 
 import io
@@ -16,9 +18,10 @@ import pytest
 
 import multiroot
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+OUTPUT = re.compile(r"\n\n```text\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -34,6 +37,22 @@ def run_in_shell(code):
     # The status of a pipeline is that of its last command, and `| head` rules out pipefail.
     assert "Traceback" not in done.stderr
     assert "Error:" not in done.stderr or "||" in code, f"{code}\n{done.stderr}"
+    return done.stdout
+
+
+def prose(page):
+    return BLOCK.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)$", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def links(page):
+    """The file and the anchor of each link within the repository."""
+    found = re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", re.sub(r"`[^`]*`", "", prose(page)))
+    return [((page.parent / name).resolve() if name else page, anchor) for name, anchor in found]
 
 
 @each_page
@@ -49,13 +68,31 @@ def test_examples_run(page, tmp_path, monkeypatch):
             lines_before = "\n" * text.count("\n", 0, block.start(2))
             exec(compile(lines_before + code, page, "exec"), namespace)
         elif language == "sh":
-            run_in_shell(code)
+            printed = run_in_shell(code)
+            if shown := OUTPUT.match(text, block.end()):
+                assert printed == shown[1]
         elif language == "toml":
             multiroot.load(io.StringIO(code))
+            if name := re.match(r"# (\w+\.toml)\n", code):
+                Path(name[1]).write_text(code, encoding="utf-8")
 
 
 @each_page
-def test_links_lead_to_files(page):
-    prose = re.sub(r"`[^`]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
-    targets = re.findall(r"\[[^\]]*\]\(([\w./-]+\.\w+)(?:#[\w-]*)?\)", prose)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_links_lead_to_files_and_headings(page):
+    for target, anchor in links(page):
+        assert target.exists()
+        assert not anchor or anchor in anchors(target), f"{target.name}#{anchor}"
+
+
+def test_the_readme_links_to_every_page():
+    assert set(PAGES[1:]) <= {target for target, _ in links(ROOT / "README.md")}
+
+
+def test_the_gallery_shows_every_preset():
+    shown = {target.name for target, _ in links(ROOT / "docs" / "gallery.md")}
+    assert {f"{name}.png" for name in multiroot.presets()} <= shown
+
+
+def test_the_library_page_has_every_public_name():
+    named = re.findall(r"`(\w+)`", prose(ROOT / "docs" / "library.md"))
+    assert set(multiroot.__all__) <= set(named)
