@@ -40,7 +40,7 @@ SMALL_PRODUCT = 2000
 
 # glibc hands freed memory back to the system, and the page faults of the next temporary then cost
 # twice its arithmetic. It keeps up to twice the largest block that has been freed, so free one.
-np.empty(2**23, dtype=np.uint8)
+np.empty(2**24, dtype=np.uint8)
 
 
 @contextmanager

@@ -47,7 +47,7 @@ UNSCALED_BITS = 200
 CENTRE_ROUNDING = 2.0**-20
 
 # The entries of an N by N matrix for each time, in a batch that fits the processor's cache.
-BATCH_ENTRIES = 2**15
+BATCH_ENTRIES = 2**17
 
 
 @dataclass(frozen=True, eq=False)

@@ -214,11 +214,10 @@ class _Secular(Leading):
         self._shifts = [shift.at(d) for shift in route.shifts]
         self._factor = from_centres.prod(axis=1) / self.separations
         # Cauchy's matrix 1 / (x_l - c_k), without NumPy's slow complex division.
-        self._moduli = np.reciprocal(np.abs(from_centres))
+        self._moduli = np.reciprocal(moduli := np.abs(from_centres))
         diagonal(self._moduli)[:] = 0
         self._cauchy = np.conjugate(from_centres, out=from_centres)
-        self._cauchy *= self._moduli
-        self._cauchy *= self._moduli
+        self._cauchy *= np.square(self._moduli, out=moduli)
 
     def apply(self, vectors: Array, constant: int = 0) -> Array:
         """With `constant` 1, the result is R(x_l) / Q_l for the polynomial itself."""

@@ -128,11 +128,14 @@ def _follow(roots: Array, start: Array, origin: Array | None = None) -> Array:
         return roots
     # Roots that pass closely turn about their mean, so its motion would only mislead.
     relative = roots - (roots.sum(axis=0) / len(roots) if origin is None else origin)
-    successors = np.abs(relative.T[1:, None] - relative.T[:-1, :, None]).argmin(axis=2).tolist()
-    paths = []
+    successors = np.abs(relative[:, None, 1:] - relative[:, :-1]).argmin(axis=0)
+    # A formula keeps its roots in one order for long, so only the steps that change it are walked.
+    changes = (successors != np.arange(len(roots))[:, None]).any(axis=0)
+    moves, paths = successors.T[changes].tolist(), []
     for index in np.abs(roots[:, :1] - start.T).argmin(axis=0).tolist():
-        paths.append([index, *[index := successor[index] for successor in successors]])
-    result: Array = roots[paths, np.arange(roots.shape[1])]
+        paths.append([index, *[index := move[index] for move in moves]])
+    places = np.array(paths).take(np.concatenate([[0], changes.cumsum()]), axis=1)
+    result: Array = roots.take(places * roots.shape[1] + np.arange(roots.shape[1]))
     result[:, :1] = start
     return result
 
