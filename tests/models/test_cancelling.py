@@ -13,6 +13,8 @@ from multiroot._arithmetic.balls import to_mpmath, working_bits
 from multiroot._arithmetic.times import Interval
 from multiroot._models.cancelling import CancellingPatch
 from multiroot._models.exponentials import ExponentialSum, Term
+from multiroot._tracking.effort import Effort
+from multiroot._tracking.engine import Engine
 from tests.references import miss
 
 
@@ -49,3 +51,17 @@ def test_a_chain_of_twelve_rates_takes_few_steps():
     end = Fraction(1, 4)
     wanted = [complex(x) for x in integrate(keys, [end]).rows[end][0]]
     assert miss(solve(Problem(**keys), [end], max_steps=100).x[0], wanted) < 1e-12
+
+
+@pytest.mark.parametrize("gap", ["1e-4", "1e-10", "1e-30", "1e-150"])
+def test_slow_beats_need_no_more_windows_than_resonance(gap):
+    laws = ["y1'' = 0", f"y2'' = -y2 - 1 + cos((1 + {gap})*t)/500"]
+    problem, times = Problem(model=laws, m1=0, x=[1, -1], xdot=[0, 0]), np.linspace(0, 900, 301)
+    with mpmath.workdps(200):
+        w = 1 + mpmath.mpf(gap)
+        beats = [(mpmath.cos(w * t) - mpmath.cos(t)) / (500 * (1 - w * w)) for t in times]
+        wanted = [[complex(sign * mpmath.sqrt(1 - y)) for sign in (1, -1)] for y in beats]
+    assert miss(solve(problem, times).x, wanted) < 1e-12
+    path = Engine(problem, None, Effort.given(10**6, None, None)).path(Fraction(900), None, 3)
+    path.track_to(path.end)
+    assert len(list(path.windows())) < 8

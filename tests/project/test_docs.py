@@ -1,9 +1,9 @@
 """The examples in the README and the manual run, and their links lead somewhere.
 
 A page's `python` and `sh` blocks run in order in one temporary directory, and its `python` blocks
-share a namespace. A `toml` block must load as a problem, and is saved if its first line is a comment
-with a file's name. Other blocks are not run, but a `text` block directly after an `sh` block must
-be what that prints.
+share a namespace. A `toml` block must load as a problem, and is saved if its first line is a
+comment with a file's name. Other blocks are not run, but a `text` block directly after an `sh`
+block must be what that prints.
 """
 
 import io

@@ -13,22 +13,11 @@ import math
 import numpy as np
 from flint import arb
 
-from multiroot._arithmetic.arrays import Array, Floats, magnitude, objects
+from multiroot._arithmetic.arrays import Array, Floats, magnitude
 from multiroot._arithmetic.balls import working_bits
 from multiroot._arithmetic.times import Interval
 from multiroot._models.exponentials import ExponentialSum
 from multiroot._models.patches import BallPatch
-
-# Rates are nearly equal if they differ by less than this part of the largest.
-NEARNESS = 1e-3
-
-
-def cancels(form: ExponentialSum) -> bool:
-    """Whether two rates are nearly equal."""
-    if len(form.rates) < 2:
-        return False
-    rates = (objects(form.rates) / objects([form.fastest])).astype(complex)
-    return bool(np.count_nonzero(np.abs(rates[:, None] - rates) < NEARNESS) > len(rates))
 
 
 class CancellingPatch(BallPatch):

@@ -12,10 +12,10 @@ from flint import acb, arb
 from multiroot._arithmetic.balls import from_fraction, log2, to_fraction, whole_words, working_bits
 from multiroot._arithmetic.times import Interval, shortened
 from multiroot._models.basis import on_interval
-from multiroot._models.cancelling import CancellingPatch, cancels
+from multiroot._models.cancelling import CancellingPatch
 from multiroot._models.closed_form import closed_form
 from multiroot._models.domain import Domain, Singularity
-from multiroot._models.exponentials import ExponentialSum, Term
+from multiroot._models.exponentials import ExponentialSum, Term, nearly_equal
 from multiroot._models.patches import BallPatch, Coordinates, Patch, in_coordinates
 from multiroot._models.piecewise import LARGEST_AMPLITUDE, piecewise
 from multiroot._models.protocol import ClosedForm
@@ -126,7 +126,7 @@ class Curve:
         bits += self.lost_bits(interval)
         form = self.form(bits)
         with working_bits(bits):
-            if isinstance(form, ExponentialSum) and cancels(form):
+            if isinstance(form, ExponentialSum) and nearly_equal(form.rates):
                 return CancellingPatch(form, interval, self._count, bits)
         return BallPatch(form, interval, self._count, bits)
 

@@ -5,12 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+import numpy as np
 from flint import acb, arb
 
 # No finite precision proves that two rates are equal or that an amplitude is zero. What still
 # cannot be told from zero with this many more bits (1200 digits) is taken to be zero. That is
 # finer than the least number, 1e-1000, that a problem can hold.
 DECISIVE_BITS = 4096
+
+# Rates are nearly equal if they differ by less than this part of the largest.
+NEARNESS = 1e-3
 
 ZERO = acb(0)
 
@@ -74,6 +78,16 @@ class ExponentialSum:
         """The same sum at the working precision."""
         terms = ((Term(+a, power, +rate) for a, power, rate in row) for row in self.terms)
         return ExponentialSum(self.t0, terms, self.assumes_zeros)
+
+
+def nearly_equal(rates: list[acb]) -> list[tuple[int, int]]:
+    """The pairs of indices j < k of nearly equal rates, in order."""
+    unit = max(map(acb.abs_upper, rates), default=arb(0))
+    if len(rates) < 2 or unit == 0:
+        return []
+    rounded = np.array([complex(rate / unit) for rate in rates])
+    near = np.argwhere(np.abs(rounded[:, None] - rounded) < NEARNESS).tolist()
+    return [(j, k) for j, k in near if j < k]
 
 
 def accuracy(numbers: Iterable[acb]) -> float:

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from multiroot._arithmetic.arrays import DOUBLE, Array, Floats, centre, magnitude, ratio
+from multiroot._arithmetic.arrays import DOUBLE, Array, Floats, cast, centre, magnitude, ratio
 from multiroot._arithmetic.polynomials import gaps, monic
 from multiroot._models.piecewise import TaylorPatch
 from multiroot._tracking import tuning
@@ -71,6 +71,8 @@ def _march(frame: Frame, start: Array, step: float, most: int) -> Iterator[tuple
         miss = float(ratio(magnitude(change) * route.system.weights, np.minimum(room, gaps)).max())
         if route.system.leading and len(x) == 1:
             miss = 0  # Then the bodies depend linearly on y.
+        elif miss < 3 * tuning.PREDICTOR_MISS and _turns(route, found[-1], x):
+            miss = 8 * tuning.PREDICTOR_MISS
         order = min(len(offsets), 3)
         factor = (tuning.PREDICTOR_MISS / max(miss, 1e-9)) ** (1 / order) if miss < np.inf else 0
         step = (offset - offsets[-1]) * min(max(factor, 0.1), 2.5)
@@ -83,6 +85,15 @@ def _march(frame: Frame, start: Array, step: float, most: int) -> Iterator[tuple
             given = len(offsets)
     if offsets[given:]:
         yield np.array(offsets[given:]), np.concatenate(found[given:], axis=1)
+
+
+def _turns(route: Route, before: Array, after: Array) -> bool:
+    """Whether the line between two bodies turns by over a right angle.
+
+    It seems to if the prediction carries them through each other, where in truth they turn back.
+    """
+    turns = route.differences(after) * route.differences(before).conjugate()
+    return bool((cast(turns, DOUBLE).real < 0).any())
 
 
 def _room(route: Route, x: Array) -> Array:
