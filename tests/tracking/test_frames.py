@@ -81,3 +81,13 @@ def test_progress_counts_rows_where_they_are_the_work():
     rows = multiroot.stream(multiroot.load("example-3.1.1", samples=10**8), progress=shares.append)
     next(iter(rows))
     assert 0 < shares[-1] < 0.01
+
+
+@pytest.mark.parametrize("m1", [0, 1])
+@pytest.mark.parametrize("exponent", range(170, 200, 3))
+def test_a_product_of_distances_may_pass_through_the_subnormal_doubles(m1, exponent):
+    small = 10.0**-exponent
+    x = np.array([small, 2j * small, -small, 1, 2j, -1, -1j, 2 + 1j])
+    found = solve(Problem(model="y' = i*n*y", m1=m1, x=x), [0.25], velocities=True)
+    assert np.abs(found.x / (x * np.exp(0.25j)) - 1).max() < 1e-12
+    assert miss(found.xdot, 1j * found.x) < 1e-10

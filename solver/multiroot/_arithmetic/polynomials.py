@@ -8,12 +8,14 @@ is a product of truncated series, and its cost does not depend on the multiplici
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
 from flint import acb_poly
 
 from multiroot._arithmetic.arrays import (
+    UNDERFLOW,
     Array,
     Floats,
     Indices,
@@ -139,10 +141,15 @@ def nearness(differences: Array) -> Array:
 
 
 def separations(differences: Array) -> Array:
-    """Q_l, the product of x_l - x_k over the other bodies k."""
-    result: Array = differences.prod(axis=1)
-    # An overflow must not pass for a quotient of zero.
-    return result if holds_balls(result) else result + 0 * result
+    """Q_l, the product of x_l - x_k over the other bodies k; NaN if doubles cannot hold it."""
+    with suppress(FloatingPointError), np.errstate(under="raise", over="raise"):
+        return np.asarray(differences.prod(axis=1))
+    # A running product that leaves the range of doubles may come back, but not with its digits.
+    exponents = np.frexp(np.abs(differences))[1]
+    total = exponents.sum(axis=1)
+    result = (differences * np.ldexp(1.0, -exponents)).prod(axis=1)
+    result = result * np.ldexp(1.0, total // 2) * np.ldexp(1.0, total - total // 2)
+    return np.where((np.abs(result) > UNDERFLOW) & np.isfinite(result), result, np.nan)
 
 
 def gaps(x: Array) -> Array:

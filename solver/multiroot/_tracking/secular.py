@@ -33,7 +33,7 @@ from multiroot._arithmetic.arrays import (
     magnitude,
     objects,
 )
-from multiroot._arithmetic.polynomials import interpolated, slopes
+from multiroot._arithmetic.polynomials import interpolated, separations, slopes
 from multiroot._models.patches import Sample
 from multiroot._tracking.iteration import Step
 from multiroot._tracking.jacobian import Leading, System
@@ -149,9 +149,9 @@ class _Shift:
         near[body] = 0
         self._body = body
         self._unit = 1 / np.abs(near).max() if count > 1 else 1.0
-        separations = apart.prod(axis=1)
+        products = separations(apart)
         matrix = np.diag(-near)
-        matrix[:, body] = separations[body] / separations * near
+        matrix[:, body] = products[body] / products * near
         matrix[body] = near
         matrix[body, body] = near.sum()
         matrix *= self._unit
@@ -212,12 +212,13 @@ class _Secular(Leading):
         super().__init__(route.system, differences)
         self._d = d
         self._shifts = [shift.at(d) for shift in route.shifts]
-        self._factor = from_centres.prod(axis=1) / self.separations
+        self._factor = separations(from_centres) / self.separations
         # Cauchy's matrix 1 / (x_l - c_k), without NumPy's slow complex division.
-        self._moduli = np.reciprocal(moduli := np.abs(from_centres))
+        self._moduli = np.reciprocal(np.abs(from_centres))
         diagonal(self._moduli)[:] = 0
         self._cauchy = np.conjugate(from_centres, out=from_centres)
-        self._cauchy *= np.square(self._moduli, out=moduli)
+        self._cauchy *= self._moduli
+        self._cauchy *= self._moduli  # Their square might be out of range.
 
     def apply(self, vectors: Array, constant: int = 0) -> Array:
         """With `constant` 1, the result is R(x_l) / Q_l for the polynomial itself."""
