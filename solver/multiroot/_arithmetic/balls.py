@@ -13,6 +13,9 @@ from flint import acb, arb, ctx, fmpq
 
 BITS_PER_DIGIT = math.log2(10)
 
+# The bits of a machine word.
+WORD = 64
+
 # flint cuts every power series at a global length, 10 by default. Ours state their own lengths.
 SERIES_CAP = 2048
 
@@ -36,7 +39,7 @@ def working_bits(bits: int) -> Iterator[None]:
 
 def whole_words(bits: float) -> int:
     """`bits`, rounded up to the machine words in which flint computes anyway."""
-    return 64 * math.ceil(bits / 64)
+    return WORD * math.ceil(bits / WORD)
 
 
 def from_fraction(value: Fraction) -> arb:

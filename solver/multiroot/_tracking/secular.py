@@ -20,9 +20,10 @@ from operator import mul
 from typing import Any
 
 import numpy as np
-from flint import acb_mat, acb_poly, arb, arb_poly
+from flint import acb_mat, acb_poly, arb, arb_poly, ctx
 
 from multiroot._arithmetic.arrays import (
+    BALLS,
     ROUNDING,
     Array,
     Floats,
@@ -33,6 +34,7 @@ from multiroot._arithmetic.arrays import (
     magnitude,
     objects,
 )
+from multiroot._arithmetic.balls import WORD, working_bits
 from multiroot._arithmetic.polynomials import interpolated, separations, slopes
 from multiroot._models.patches import Sample
 from multiroot._tracking.iteration import Step
@@ -48,6 +50,10 @@ TAIL_FACTOR = 4
 FEW_TERMS = 8
 NEGLIGIBLE = ROUNDING / 2**12
 
+# So many powers of a centre lose a good part of a word to the widening of balls. Their product with
+# y is done without that word, which makes it up to three times as quick.
+MANY_POWERS = 32
+
 
 @dataclass(frozen=True, eq=False)
 class SecularCoordinates:
@@ -61,32 +67,41 @@ class SecularCoordinates:
 
     def image(self, columns: Array) -> Array:
         """v_l = R(c_l) / Q_l, where R is the quotient of P by prod (z - c_n)^(mu_n - 1)."""
-        series = acb_poly(self._divisor(self.centres))
         polynomials = (acb_poly([int(k == 0), *own]) for k, own in enumerate(columns.T.tolist()))
-        quotients = acb_mat([self._reversed(own * series) for own in polynomials])
-        # Row l holds the powers of c_l, over Q_l.
-        length, pairs = (
-            len(self.centres) + 1,
-            zip(self.centres.flat, self._divisors().flat, strict=True),
-        )
-        vandermonde = acb_mat(
-            [list(accumulate([c] * (length - 1), mul, initial=1 / q)) for c, q in pairs]
-        )
-        image = vandermonde * quotients.transpose()
+        quotients = acb_mat([self._reversed(own * self._series) for own in polynomials])
+        vandermonde, bits = self._vandermonde, ctx.prec
+        if len(self.centres) >= MANY_POWERS:
+            bits = max(BALLS, WORD * (bits // WORD - 1))
+        with working_bits(bits):  # Multiplying by 1 rounds the factors to it.
+            image = (vandermonde * 1) * (quotients.transpose() * 1)
         return objects(image.entries()).reshape(columns.shape)
 
     def bound(self, column: Array) -> Array:
         sizes = magnitude(self.centres)
         series = arb_poly([abs(term) for term in self._divisor(sizes)])
         quotient = arb_poly(self._reversed(arb_poly([0, *column[:, 0]]) * series))
-        return magnitude(each(quotient, sizes) / least(self._divisors()))
+        return magnitude(each(quotient, sizes) / least(self._separations))
 
     def _divisor(self, centres: Array) -> list[Any]:
         return list(self.system.divisor(centres, len(centres) + 1)[:, 0])
 
-    def _divisors(self) -> Array:
+    @cached_property
+    def _series(self) -> acb_poly:
+        return acb_poly(self._divisor(self.centres))
+
+    @cached_property
+    def _separations(self) -> Array:
         result: Array = slopes(self.centres) * objects([arb((1, self.scale))])
         return result
+
+    @cached_property
+    def _vandermonde(self) -> acb_mat:
+        """Row l holds the powers of c_l, over Q_l."""
+        count, pairs = (
+            len(self.centres),
+            zip(self.centres.flat, self._separations.flat, strict=True),
+        )
+        return acb_mat([list(accumulate([c] * count, mul, initial=1 / q)) for c, q in pairs])
 
     def _reversed(self, series: acb_poly | arb_poly) -> list[Any]:
         terms: list[Any] = series.coeffs()[: len(self.centres) + 1]
