@@ -4,8 +4,9 @@ from fractions import Fraction
 
 import mpmath
 import pytest
+from flint import acb
 
-from multiroot import InputError, Problem
+from multiroot import InputError, Problem, SingularityError, solve
 from multiroot._models import domain as kinds
 from multiroot._models.closed_form import closed_form
 from tests.models.forms import definition, domain, given
@@ -28,6 +29,7 @@ class Called:
         ("1/(t + 3)^2", -3, kinds.POLE, True),
         ("t + 1e-200/(1 - 3*t)", Fraction(1, 3), kinds.POLE, True),
         ("1/(1 - 4*t + 6*t^2 - 4*t^3 + t^4)", 1, kinds.POLE, True),
+        ("1/(1 - 3*t + 3*t^2 - t^3)", 1, kinds.POLE, True),
         ("1/(1e-50 - t)", Fraction(1, 10**50), kinds.POLE, True),
         ("1/(1e50 - t)", 10**50, kinds.POLE, True),
         ("tan(pi*t)", Fraction(1, 2), kinds.POLE, True),
@@ -173,3 +175,22 @@ def test_a_form_that_is_only_called_is_refused_at_a_branch_cut():
 def test_the_singularity_of_a_form_that_is_only_called(law, function, kind):
     found = domain(definition(f"y' = {law}", Called(function))).first_singularity(Fraction(2))
     assert (found.time, found.kind) == (1, kind)
+
+
+def test_a_divisor_whose_terms_cancel_takes_few_steps():
+    problem = Problem(polynomial="z^2 - 1/(1 + 1e-20 - 2*t + t^2)")
+    found = solve(problem, [1, 3], max_steps=2000).x
+    assert abs(found / [[-1e10, 1e10], [-0.5, 0.5]] - 1).max() < 1e-12
+    with pytest.raises(SingularityError, match=r"t = 1\.0+: a pole of y2"):
+        solve(Problem(polynomial="z^2 - 1/(1 - cos(t - 1))"), [2], max_steps=2000)
+
+
+@pytest.mark.parametrize("options", [{"digits": 20}, {"certify": True}])
+def test_a_called_form_that_crosses_a_cut_and_comes_back_is_refused(options):
+    def root(t):
+        return (-1 + acb(0, 1) * ((t - 1) ** 2 - acb(1) / 10**8)).sqrt()
+
+    form = Called(lambda t, y0: y0 + t + (root(t) - root(acb(0))) / 1000)
+    model = "y' = 1 + i*(t - 1)/sqrt(-1 + i*((t - 1)^2 - 1e-8))/1000"
+    with pytest.raises(InputError, match="jumps near t = 1,"):
+        solve(Problem(model=model, solution=form, m1=0, x=[-1]), [1, 2], **options)

@@ -97,6 +97,7 @@ def test_where_the_solution_ends(law, time, phrase):
         ("y' = sqrt(y)", [0], "does not determine the motion"),
         ("y' = 1/y", [0], "does not determine the motion"),
         ("y' = y^2 + y^3", [1], "nonlinear.*solution ="),
+        ("y' = y^2 + sqrt(y^2) - 1", [0.25], "nonlinear.*solution ="),
         ("y' = t*y^2", [1], "nonlinear.*solution ="),
         (["y1' = y1^2", "y2' = y1"], [1, 2], "y2 uses y1.*solution ="),
         (["y1' = y1^2", "y2' = sin(y2)"], [1, 2], r"sin\(y2\).*solution ="),

@@ -80,3 +80,12 @@ def test_a_lone_body_keeps_its_digits_through_zero():
     t = np.linspace(3.14, 3.143, 30001)
     x = solve(Problem(model="y'' = -y", m1=4, x=[0], xdot=[1]), t).x[:, 0]
     assert np.max(abs(x / np.sin(t) - 1)) < 1e-12
+
+
+def test_a_narrow_feature_of_the_acceleration_alone_is_not_interpolated_over():
+    centre = "1 + t + 1e-280*(t^2 + (1e6*(t - 1))^5*exp(1e6*(t - 1)))"
+    times = np.append(np.linspace(0, 1, 1001)[:-1], [1 - 2.0**-18, 1])
+    found = solve(Problem(polynomial=f"(z - ({centre}))^2 - 1e-14"), times, derivatives=2)
+    u = -1e6 * 2.0**-18
+    wanted = 1e-280 * (2 + 1e12 * (20 * u**3 + 10 * u**4 + u**5) * np.exp(u))
+    assert abs(found.xddot[-2] / wanted - 1).max() < 1e-10

@@ -110,8 +110,10 @@ class Walk:
         """Whether the obstacle is more than rounding errors: the nodes are accurate up to it."""
         with working_bits(self._tape.bits):
             anchor = self.anchor(self.reach)
+            # At a round time, such as 1 - 2^-96, a polynomial may happen to be evaluated exactly.
+            rounded = anchor.s * arb(1, (1, -self._tape.bits))
             try:
-                found = Evaluation(self.nodes, anchor.s, 1, anchor)
+                found = Evaluation(self.nodes, rounded, 1, anchor)
             except UndefinedError:
                 return False
             return all(

@@ -124,7 +124,7 @@ class Curve:
     def in_balls(self, interval: Interval, bits: int) -> Patch:
         """The curve on `interval`. It also serves any time that is no further out."""
         bits += self.lost_bits(interval)
-        form = self.form(bits)
+        form = self._watched(bits)
         with working_bits(bits):
             if isinstance(form, ExponentialSum) and nearly_equal(form.rates):
                 return CancellingPatch(form, interval, self._count, bits)
@@ -134,7 +134,7 @@ class Curve:
         """The curve on the first part of `interval`, put in `coordinates` with balls of `bits`."""
         length = bits // BITS_PER_TERM // (1 if self.is_supplied else 2)
         bits += self.lost_bits(interval)
-        form = self.form(bits)
+        form = self._watched(bits)
         with working_bits(bits):
             short = self.time_scale and abs(interval.span) < FEWEST_RADIANS * self.time_scale
             if isinstance(form, ExponentialSum) and not short:
@@ -166,6 +166,9 @@ class Curve:
         """Refuse a closed form that does not solve the model all the way from t0."""
         if self.is_supplied:
             self._domain.require_solution(until)
+
+    def _watched(self, bits: int) -> ClosedForm:
+        return self._domain.watched(bits) if self.is_supplied else self.form(bits)
 
     @cached_property
     def _domain(self) -> Domain:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from typing import cast
+from typing import Any, cast
 
+from multiroot._arithmetic.arrays import DOUBLE
 from multiroot._arithmetic.balls import BITS_PER_DIGIT, from_fraction, log2, working_bits
 from multiroot._models.continuation import CENTRED_TERMS, Walk, resolution_for
+from multiroot._models.evaluation import terms_of
 from multiroot._models.formula import Formula
 from multiroot._models.linear import DECISIVE_BITS
 from multiroot._models.protocol import ClosedForm
@@ -85,15 +87,33 @@ class Domain:
         """Raise `InputError` unless the closed form solves the model from t0 to `until`."""
         if until == self._t0 or not isinstance(self._form(SEARCH_BITS), CheckedForm):
             return
-        forms = cast(Callable[[int], CheckedForm], self._form)
-        if forms(DECISIVE_BITS).is_identity:
+        if cast(CheckedForm, self._form(DECISIVE_BITS)).is_identity:
             return
         direction, distance = (1 if until > self._t0 else -1), abs(until - self._t0)
         bits = self._bits(distance)
-        if direction not in self._bounds:
-            self._bounds[direction] = ResidualBound(forms, bits, self._tolerance, direction)
         with working_bits(bits):
-            self._bounds[direction].extend(from_fraction(distance).upper())
+            self._bound(direction, bits).extend(from_fraction(distance).upper())
+
+    def watched(self, bits: int) -> ClosedForm:
+        """The closed form. One that is only called is held to continuity at each real time."""
+        form = self._form(bits)
+        if not (isinstance(form, CheckedForm) and form.is_opaque):
+            return form
+
+        def values(t: Any) -> list[Any]:
+            found, s = form(t), terms_of(t, 1)[0] - form.tape.t0
+            if s.imag.is_zero() and s.rel_accuracy_bits() > DOUBLE and not s.is_zero():
+                bound = self._bound(1 if s.real > 0 else -1, form.tape.bits)
+                bound.require_continuity(s, [terms_of(y, 1)[0] for y in found])
+            return found
+
+        return values
+
+    def _bound(self, direction: int, bits: int) -> ResidualBound:
+        if direction not in self._bounds:
+            forms = cast(Callable[[int], CheckedForm], self._form)
+            self._bounds[direction] = ResidualBound(forms, bits, self._tolerance, direction)
+        return self._bounds[direction]
 
     def _bits(self, distance: Fraction) -> int:
         """In steps of 128, so that a search is seldom begun again for want of precision."""

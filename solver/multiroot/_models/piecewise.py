@@ -21,6 +21,7 @@ from multiroot._arithmetic.arrays import (
 from multiroot._arithmetic.balls import from_fraction, to_float
 from multiroot._arithmetic.times import Instants, Interval
 from multiroot._models.basis import on_interval
+from multiroot._models.continuation import CENTRED_TERMS
 from multiroot._models.exponentials import ExponentialSum
 from multiroot._models.patches import Coordinates, Sample, in_coordinates
 from multiroot._models.protocol import ClosedForm
@@ -160,7 +161,15 @@ def _cauchy(
     side = arb(0, radius * half.abs_upper())
     # Over the terms left out, the sums for the first three derivatives grow by less than this.
     factor = 2 * (1 - 1 / radius) ** -4 * arb(radius) ** -length
-    values = taylor(form, acb(middle + side, side), 1, count)
-    return [
-        (value.rad() * factor).upper() if value.is_finite() else arb("inf") for (value,) in values
-    ]
+
+    def on_square(side: arb, terms: int) -> list[acb]:
+        return [own[0] for own in taylor(form, acb(middle + side, side), terms, count)]
+
+    values = on_square(side, 1)
+    # Only a series sees the terms of a divisor cancel, as they do in 1 - 2 t + t^2 near t = 1. It
+    # takes long, and so it is used only where a somewhat shorter piece would fail too.
+    if radius == CAUCHY_RADII[0] and not (
+        values[0].is_finite() or on_square(side / 4, 1)[0].is_finite()
+    ):
+        values = on_square(side, CENTRED_TERMS)
+    return [(y.rad() * factor).upper() if y.is_finite() else arb("inf") for y in values]

@@ -6,7 +6,9 @@ coefficients of the residual at the middle must hold zero, and Lagrange's remain
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from flint import acb, acb_poly, arb
 
@@ -34,6 +36,15 @@ POLE_WIDTH = arb((1, -64))
 POLE_PIECES = 1024
 
 
+class _Piece(NamedTuple):
+    """Between two distances from t0, each coefficient lies in a polynomial in s - `middle`."""
+
+    start: arb
+    end: arb
+    middle: acb
+    enclosures: list[acb_poly]
+
+
 class ResidualBound:
     """Shows that on no piece can the residual move a coefficient by 2^-`tolerance` of its size."""
 
@@ -47,6 +58,7 @@ class ResidualBound:
         self._terms = tolerance // BITS_PER_TERM
         self._reach, self._step = arb(0), arb(1)
         self._trials = 0
+        self._pieces: list[_Piece] = []
         self._use(bits + tolerance)
 
     def extend(self, distance: arb) -> None:
@@ -64,6 +76,17 @@ class ResidualBound:
                 self._try_piece(distance)
                 if self._trials >= 8 and self._trials.bit_count() == 1 and self._repeats():
                     self._reach = arb("inf")
+
+    def require_continuity(self, s: acb, values: Sequence[acb]) -> None:
+        """Refuse a function that is only called, if its `values` at a time since t0 have jumped.
+
+        It may do so at a branch cut, even there and back within a piece, and still solve the model.
+        """
+        distance = (s.real * self._direction).mid()
+        self.extend(distance)
+        index = bisect_left(self._pieces, distance, key=lambda piece: piece.end)
+        if index < len(self._pieces) and self._pieces[index].start <= distance:
+            self._require_continuity(self._pieces[index], s, values)
 
     def _use(self, bits: int) -> None:
         self._bits = bits
@@ -122,26 +145,21 @@ class ResidualBound:
             if excess <= 1 and not rounding * effect <= 1:
                 return None
         if form.is_opaque and excess <= 1:
-            self._require_continuity(series[:count], rests[:count], middle, (start, end))
+            enclosures = [acb_poly([*y, rest]) for y, rest in zip(series, rests, strict=True)]
+            self._pieces.append(_Piece(start, end, middle, enclosures[:count]))
+            for s in (acb(start * self._direction), acb(end * self._direction)):
+                self._require_continuity(self._pieces[-1], s, form.expand(s, 1))
         return excess
 
-    def _require_continuity(
-        self, series: list[list[acb]], rests: list[acb], middle: acb, ends: tuple[arb, arb]
-    ) -> None:
-        """A function that is only called may jump at a branch cut, and solve the model beyond."""
-        for end in ends:
-            s = acb(end * self._direction)
-            values = self._form.expand(s, 1)
-            for left, y, rest, value in zip(
-                self._form.left_sides, series, rests, values, strict=True
-            ):
-                if not acb_poly([*y, rest])(s - middle).overlaps(value):
-                    raise InputError(
-                        f"solution: the closed form of y{left.n} jumps near t = {self._time(end)}, "
-                        "as it does at a branch cut; multiroot continues roots and logarithms only "
-                        "if the form uses no more than the operators and the methods exp, log, "
-                        "sqrt, sin, cos, tan, sinh, cosh and tanh"
-                    )
+    def _require_continuity(self, piece: _Piece, s: acb, values: Sequence[acb]) -> None:
+        for left, y, value in zip(self._form.left_sides, piece.enclosures, values, strict=True):
+            if not y(s - piece.middle).overlaps(value):
+                raise InputError(
+                    f"solution: the closed form of y{left.n} jumps near t = "
+                    f"{self._time(abs(s))}, as it does at a branch cut; multiroot continues roots "
+                    "and logarithms only if the form uses no more than the operators and the "
+                    "methods exp, log, sqrt, sin, cos, tan, sinh, cosh and tanh"
+                )
 
     def _repeats(self) -> bool:
         """Whether a whole period is done. A residual that is zero there is zero ever after."""

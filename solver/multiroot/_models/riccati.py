@@ -30,8 +30,9 @@ class _OtherKindError(Exception):
 
 def solution(law: Expression, n: int, y0: acb, tape: Tape) -> Value | None:
     """y_n(t), if y_n' = `law` is a nonlinear equation of Bernoulli or Riccati."""
+    reader = _Reader(Coefficient(n, 0), y0, tape)
     try:
-        powers = _Reader(Coefficient(n, 0), y0, tape).read(law)
+        powers = reader.read(law)
     except _OtherKindError:
         return None
     by_degree = {whole_number(exponent): factor for factor, exponent in powers}
@@ -41,7 +42,8 @@ def solution(law: Expression, n: int, y0: acb, tape: Tape) -> Value | None:
         return None
     if len(others) == 1:
         return _bernoulli(linear, *others[0], y0, tape, n)
-    if by_degree.keys() <= {0, 1, 2}:
+    # This y may pass through zero, where a root such as sqrt(y^2) would not say how to go on.
+    if by_degree.keys() <= {0, 1, 2} and not reader.took_roots:
         # About a zero r of a + b y + c y^2, w = y - r obeys w' = (b + 2 c r) w + c w^2.
         a, c = by_degree[0], by_degree[2]
         discriminant = linear**2 - 4 * a * c
@@ -86,9 +88,10 @@ def _square_root(square: acb, near: acb) -> acb:
 
 
 class _Reader:
-    """Reads a right side as a sum of powers of `y`."""
+    """Reads a right side as a sum of powers of `y`, and notes whether it `took_roots` of them."""
 
     def __init__(self, y: Coefficient, y0: acb, tape: Tape) -> None:
+        self.took_roots = False
         self._y = y
         self._y0 = y0
         self._tape = tape
@@ -120,6 +123,7 @@ class _Reader:
                 raise _OtherKindError
             return reduce(self._product, [base] * whole, [Power(acb(1), acb(0))])
         factor, inner = base[0]
+        self.took_roots |= whole is None
         if whole is not None:
             factor = factor**whole
         elif self._tape.is_zero(self._y0) or factor == inner == 1:

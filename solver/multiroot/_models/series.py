@@ -6,6 +6,7 @@ import math
 
 from flint import acb, acb_series
 
+from multiroot._base.errors import InputError
 from multiroot._models.protocol import ClosedForm
 
 _NAN = acb("nan")
@@ -16,6 +17,8 @@ def taylor(form: ClosedForm, t: acb, length: int, count: int) -> list[list[acb]]
     undefined = [_NAN] * length
     try:
         values = form(acb_series([t, 1], prec=length) if length > 1 else t)
+    except InputError:
+        raise
     except (ValueError, ZeroDivisionError):  # flint's way of saying that a divisor may vanish
         return [undefined] * count
     result = []

@@ -18,10 +18,12 @@ from multiroot._arithmetic.arrays import (
     Indices,
     joined,
     magnitude,
+    objects,
     powers,
     ratio,
     working_precision,
 )
+from multiroot._arithmetic.balls import from_fraction
 from multiroot._arithmetic.times import Offsets, Times
 from multiroot._base.errors import AccuracyError
 from multiroot._rows import chebyshev
@@ -184,11 +186,25 @@ class DenseOutput:
             if self._solver.goal.derivatives:
                 end = window.locate(window.interval.at(starts + lengths))[1]
                 sizes = np.minimum(sizes, magnitude(end - x).max(axis=0) * TRAVEL_FACTOR)
+            if self._solver.goal.derivatives > 1:
+                sizes = np.minimum(sizes, self._least_term(starts, lengths) * TRAVEL_FACTOR)
             return np.asarray(ratio(effect, sizes).max(axis=0) * (gain / chebyshev.LAST_TERMS))
 
         with working_precision(frame.bits):
             parts = ([excess(starts[own], lengths[own])] for own in frame.batches(len(starts)))
             return np.asarray(joined(parts)[0])
+
+    def _least_term(self, starts: Floats, lengths: Floats) -> Array:
+        """The least of the higher derivatives on each piece, as a length in the frame."""
+        window = self.window
+        times = Offsets.summed(window.interval, starts[:, None], lengths[:, None] / 2)
+        steps = lengths * objects([from_fraction(abs(window.interval.span))])
+        try:
+            columns = self._solver.solve(window, times).columns
+        except AccuracyError:
+            return window.frame.lengths(steps * 0)
+        terms = [np.abs(own).max(axis=1) * steps**k for k, own in enumerate(columns) if k > 1]
+        return window.frame.lengths(np.minimum.reduce([magnitude(term) for term in terms]))
 
     def _interpolate(self, starts: Floats, lengths: Floats) -> Floats:
         """Each piece's error over its limit. The polynomials of those within it are kept."""

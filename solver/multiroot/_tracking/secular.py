@@ -97,10 +97,7 @@ class SecularCoordinates:
     @cached_property
     def _vandermonde(self) -> acb_mat:
         """Row l holds the powers of c_l, over Q_l."""
-        count, pairs = (
-            len(self.centres),
-            zip(self.centres.flat, self._separations.flat, strict=True),
-        )
+        count, pairs = len(self.centres), np.hstack([self.centres, self._separations]).tolist()
         return acb_mat([list(accumulate([c] * count, mul, initial=1 / q)) for c, q in pairs])
 
     def _reversed(self, series: acb_poly | arb_poly) -> list[Any]:
