@@ -33,6 +33,21 @@ def test_a_root_of_the_time_turns_as_its_side_says(side, sign, count, middle):
     assert passed(problem, [1]) == [(pytest.approx(0, abs=1e-15), tuple(range(1, count + 1)))]
 
 
+def test_guesses_do_not_jump_over_a_collision_of_many_bodies():
+    problem = Problem(polynomial="z^10 - (1 - t)", collisions="above")
+    start, end = solve(problem, [0, 2], max_steps=9000).x
+    assert end == pytest.approx(start * np.exp(-1j * np.pi / 10))
+
+
+def test_collisions_that_repeat_are_tracked_once():
+    # x = ±sqrt(cos t), and each collision turns the pair by a right angle.
+    problem = Problem(model="y'' = -y", m1=0, x=[1, -1], xdot=[0, 0], collisions="above")
+    times = np.linspace(0, 100, 1001)
+    turns = np.exp(-0.5j * np.pi * np.floor(times / np.pi + 0.5))
+    wanted = np.sqrt(abs(np.cos(times))) * turns
+    assert miss(solve(problem, times, max_steps=4000).x, np.outer(wanted, [1, -1])) < 1e-12
+
+
 @SIDES
 def test_going_back_retraces_the_way(side, sign):
     problem = Problem(polynomial="z^2 + t", t0=1, collisions=side)

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 FEWEST_RADIANS = 200
 MOST_RADIANS = 100_000
 
+# To pass a collision costs as much as thousands of rows, so there two periods are reason enough.
+COLLIDING_RADIANS = 12
+
 # Rates are compared at DECISIVE_BITS, or with this many bits beyond those of the times if that is
 # more. The phase of a folded time is then far finer than any miss that is followed.
 PHASE_GUARD_BITS = DECISIVE_BITS // 2
@@ -37,6 +40,8 @@ def cycle_if_worthwhile(
     curve, span = engine.seed, path.distance(path.end)
     radians = span / curve.time_scale if curve.time_scale else Fraction(1)
     enough = max(FEWEST_RADIANS, min(rows, MOST_RADIANS))
+    if path.tracker.events.side:
+        enough = COLLIDING_RADIANS
     if claimed_period is None and radians <= enough and not curve.is_supplied:
         return None
     from multiroot._models.claims import is_in_python, require_period

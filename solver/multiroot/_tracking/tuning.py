@@ -23,7 +23,7 @@ LARGEST_BUDGET = 2**14
 
 # If the steps of a short window have lengthened by this factor, the next is marched through, and
 # may reach so many times further.
-RECEDING_FACTOR = 10
+RECEDING_FACTOR = 4
 RECEDING_REACH = 2**12
 
 # In balls, a batch saves little and a mesh that is thrown away costs much. So many coarse steps.
@@ -82,7 +82,8 @@ PASS_STRAIN = 0.4
 BULK_RANGE = 1e4
 
 # Marching aims to miss by this part of the distance to a neighbour, and accepts three times that.
-PREDICTOR_MISS = 0.13
+# A jump over a collision of many bodies may miss by as little as 1/(2 pi).
+PREDICTOR_MISS = 0.045
 
 # Its nodes are handed over in blocks that double, so that little is lost when a frame ends.
 FIRST_BLOCK = 12
