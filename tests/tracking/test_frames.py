@@ -1,9 +1,12 @@
 """Local frames: doubles where powers of z would lose their digits."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
 import multiroot
+from benchmarks.campaign.reference import integrate
 from multiroot import Problem, SingularityError, solve
 from multiroot._arithmetic.arrays import working_precision
 from multiroot._tracking.effort import MAX_STEPS, Effort
@@ -91,3 +94,17 @@ def test_a_product_of_distances_may_pass_through_the_subnormal_doubles(m1, expon
     found = solve(Problem(model="y' = i*n*y", m1=m1, x=x), [0.25], velocities=True)
     assert np.abs(found.x / (x * np.exp(0.25j)) - 1).max() < 1e-12
     assert miss(found.xdot, 1j * found.x) < 1e-10
+
+
+def test_other_coefficients_are_refined_with_a_jacobian_in_doubles(monkeypatch):
+    keys = {
+        "model": [f"y{j}' = {j % 3 + 1}i*y{j}" for j in range(2, 10)],
+        "m1": 20,
+        "x": ["1", "0.8+0.7i", "1.1i", "-0.7+0.8i", "-1.2", "-0.8-0.7i", "-i", "0.7-0.9i"],
+    }
+    end = Fraction(1, 10**4)
+    wanted = [complex(x) for x in integrate(keys, [end]).rows[end][0]]
+    rows = multiroot.stream(Problem(**keys), [end])
+    monkeypatch.delattr("multiroot._arithmetic.arrays.acb_mat")  # It inverts matrices of balls.
+    assert miss(next(iter(rows)).x[0], wanted) < 1e-14
+    assert rows.report().precision > 16

@@ -127,7 +127,9 @@ class DenseOutput:
             return False
         if self._least_rows == 1 or window.frame.bits > DOUBLE or goal.derivatives > 1:
             return True
-        if count * (len(window.radius) ** 2 + 10) < LEAST_WORK:
+        # With other driven coefficients than the first, the rows of several bodies may need balls.
+        cheap = window.frame.route.system.leading or self._scheme is SHORT_PIECES
+        if cheap and count * (len(window.radius) ** 2 + 10) < LEAST_WORK:
             return False
         origin, span = window.interval
         ends = [float((times.exact(k) - origin) / span) for k in (0, -1)]

@@ -11,17 +11,24 @@ from operator import mul
 from typing import ClassVar
 
 import numpy as np
+from flint import arb, ctx
 
 from multiroot._arithmetic.arrays import (
+    BALLS,
+    DOUBLE,
     ROUNDING,
     UNDERFLOW,
     Array,
     Floats,
     Indices,
+    cast,
     centre,
+    each,
+    floats,
     holds_balls,
     magnitude,
     objects,
+    radii,
     rounding,
 )
 from multiroot._arithmetic.balls import from_fraction
@@ -42,6 +49,11 @@ from multiroot._tracking.jacobian import Jacobian, Scattered, System, Vandermond
 
 # Evaluates the driven coefficients at the times in question.
 Sampler = Callable[[], Sample]
+
+# The Jacobian may be in doubles if the powers of the bodies take up at most so many bits of their
+# range, and its rounding spoils at most this part of a correction.
+REFINED_BITS = 400
+REFINED_SLIP = 1e-4
 
 
 @dataclass(frozen=True)
@@ -65,14 +77,32 @@ class Route:
 
     def correction(self, x: Array, y: Sample) -> Step:
         """What to subtract from `x`."""
-        system, jacobian = self.system, self.linearise(x)
+        system = self.system
         residual = y.value - system.coefficients(x)
+        if holds_balls(x) and ctx.prec <= BALLS and (step := self._refinement(x, residual)):
+            return step
+        jacobian = self.linearise(x)
 
         def noise() -> Array:
             error = rounding(residual, lambda: y.majorant + system.coefficients(-np.abs(x)))
             return np.asarray(jacobian.bound(error) / system.weights)
 
         return Step(jacobian.apply(residual) / system.weights, noise, jacobian.second_order)
+
+    def _refinement(self, x: Array, residual: Array) -> Step | None:
+        """Iterative refinement: only the residual is in balls, if doubles can invert the map."""
+        rounded, weights = cast(x, DOUBLE), self.system.weights
+        if not (np.abs(np.log2(np.abs(rounded))) * self.system.driven[-1] < REFINED_BITS).all():
+            return None
+        jacobian, size = self.linearise(rounded), floats(residual)
+        change = jacobian.apply(cast(residual, DOUBLE)) / weights
+        # Rounding a body changes its j-th power by j roundoffs.
+        slip = jacobian.majorant(size) * (ROUNDING * self.system.driven[-1] / weights)
+        if not (slip <= REFINED_SLIP * jacobian.bound(size) / weights).all():
+            return None
+        noise = jacobian.bound(floats(radii(residual)) + UNDERFLOW) / weights
+        remainder = jacobian.second_order(np.abs(change)) + slip
+        return Step(cast(change, BALLS), lambda: each(arb, noise), lambda _: each(arb, remainder))
 
     def linearise(self, x: Array) -> Jacobian:
         return (Vandermonde if self.system.leading else Scattered)(self.system, x)
