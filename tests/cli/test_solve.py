@@ -329,7 +329,6 @@ def test_report(tmp_path):
         (f"solve {PRESET} --at 1 --stop 2", "--at and --stop"),
         (f"solve {PRESET} --at 1,foo", "Error: --at, entry 2"),
         (f"explain {PRESET} --at i", "Error: --at"),
-        (f"verify {PRESET} --at 1/0", "Error: --at"),
         (f"solve {PRESET} --derivatives 4", "--derivatives"),
         (f"solve {PRESET} --at 1,,2", "empty item"),
         (f"solve {PRESET} --samples 3 --step 1", "step"),

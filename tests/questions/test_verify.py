@@ -191,6 +191,7 @@ def test_a_trajectory_that_blew_up_fails():
         (["--against", REFERENCE, "--at", "1"], "Leave out --at"),
         (["--against", "absent.csv"], "cannot read absent.csv"),
         (["--against", REFERENCE, "--stop", "1"], "Leave out --stop"),
+        (["--at", "1/0"], "Error: --at"),
     ],
 )
 def test_bad_options(arguments, message):
