@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from pathlib import Path
 from statistics import geometric_mean
 
 import numpy as np
 
 import multiroot
 from benchmarks.measure import ms, race, solver, table
-from benchmarks.peers import PROBLEMS, integrator
+from benchmarks.peers import integrator
+
+PROBLEMS = sorted((Path(__file__).parent / "problems").glob("*.toml"))
+
+# These models have no short formula, so their peer is the module that `equations` exports.
+EXPORTED = ("logistic", "other-coefficients", "six-rates")
 
 # Errors are measured at so many of the rows, against multiroot at this many digits.
 CHECKED_ROWS = 11
@@ -24,7 +30,8 @@ def larger_problems() -> None:
         for path in PROBLEMS:
             problem = multiroot.load(path)
             times = np.linspace(0, float(problem.stop), 1001)
-            results = race(solver(problem, times), integrator(path, times))
+            peer = integrator(problem, times, exported=path.stem in EXPORTED)
+            results = race(solver(problem, times), peer)
             checked = np.linspace(3, 997, CHECKED_ROWS).astype(int)
             exact = multiroot.solve(problem, times[checked], digits=DIGITS).x.astype(complex)
             errors = (abs(x[checked] - exact).max() / abs(exact).max() for _, x in results)

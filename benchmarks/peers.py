@@ -1,10 +1,9 @@
-"""DOP853 on the problems in `problems`, with right-hand sides in vectorised NumPy."""
+"""DOP853 on problems with any number of bodies, with right-hand sides in vectorised NumPy."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -12,20 +11,19 @@ from scipy.integrate import solve_ivp
 import multiroot
 from benchmarks.dop853 import TOLERANCE
 
-PROBLEMS = sorted((Path(__file__).parent / "problems").glob("*.toml"))
-
-# These models have no short formula, so their peer is the module that `equations` exports.
-EXPORTED = ("logistic", "other-coefficients", "six-rates")
-
 Field = Callable[[float, np.ndarray], np.ndarray]
 
 
-def integrator(path: Path, times: np.ndarray) -> Callable[[], np.ndarray]:
-    """A function that integrates the problem in `path`, and gives its positions at `times`."""
-    problem = multiroot.load(path)
+def integrator(
+    problem: multiroot.Problem, times: np.ndarray, *, exported: bool = False
+) -> Callable[[], np.ndarray]:
+    """A function that integrates `problem`, and gives its positions at `times`.
+
+    Unless its equations are `exported`, it must be a heat flow or have y'' = 2 pi i y'.
+    """
     first = multiroot.solve(problem, [0], velocities=True)
     state = np.concatenate([first.x[0], first.xdot[0]][: problem.order])
-    if path.stem in EXPORTED:
+    if exported:
         module: dict[str, Field] = {}
         exec(multiroot.equations(problem, format="python"), module)
         field = module["rhs"]

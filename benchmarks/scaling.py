@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import partial
 
 import numpy as np
 
 import multiroot
-from benchmarks.measure import ms, race, table
+from benchmarks.measure import ms, race, solver, table
+from benchmarks.peers import integrator
 
 
 def multiplicities() -> None:
@@ -27,21 +27,20 @@ def _goldfish(count: int, m1: int) -> multiroot.Problem:
     x = np.exp(2j * np.pi * np.arange(count) / count) + jitter / count
     xdot = push * 4 / count
     xdot[0] /= m1 + 1
-    return multiroot.Problem(model="y'' = 2*pi*i*y'", m1=m1, x=x, xdot=xdot, stop=1)
+    return multiroot.Problem(model="y'' = 2*pi*i*y'", m1=m1, x=x, xdot=xdot)
 
 
 def _show(name: str, problems: Iterable[tuple[int, multiroot.Problem]]) -> None:
     def rows() -> Iterator[list[object]]:
-        first = None
+        times = np.linspace(0, 1, 1001)
         for value, problem in problems:
-            ((seconds, stream),) = race(partial(_streamed, problem))
-            first, report = first or seconds, stream.report()
-            yield [value, ms(seconds), f"{seconds / first:.1f}", report.steps, report.precision]
+            (own, x), (peer, integrated) = race(solver(problem, times), integrator(problem, times))
+            yield [
+                value,
+                ms(own),
+                ms(peer),
+                f"{peer / own:.1f}",
+                f"{abs(x - integrated).max():.0e}",
+            ]
 
-    table([name, "ms", "ratio to the first", "steps", "working digits"], rows())
-
-
-def _streamed(problem: multiroot.Problem) -> multiroot.Stream:
-    stream = multiroot.stream(problem)
-    list(stream)
-    return stream
+    table([name, "multiroot, ms", "DOP853, ms", "speed-up", "difference"], rows())
