@@ -69,8 +69,7 @@ def integrate(
             try:
                 for time in side:
                     row = reference.rows[time] = walker.row(moment(time), derivatives)
-                    if len(row) > derivatives:
-                        require_sharp(row, digits, zeros=last_attempt or time == t0)
+                    require_sharp(row, digits, zeros=last_attempt or time == t0)
             except Singular as end:
                 reference.singularities.append(end.time)
             reference.closest = min(reference.closest, walker.closest)

@@ -84,8 +84,11 @@ class Walker:
             beside = self._node
             try:
                 node = self._walk(target, target)
-            except Singular:  # The row is at a collision, where only the positions are finite.
-                return [self._node.x[-1]]
+            except Singular:
+                # The row is at a collision, and the last node stands for it. A derivative that is
+                # infinite there is huge at the node, so that no finite answer agrees with it.
+                self.start(self._node.time, self._node.x)
+                node = self._node
             finally:
                 self._move(beside)
         assert node is not None

@@ -122,6 +122,14 @@ def test_reference_finds_the_periods_of_the_paper():
     assert go_round(keywords("example-3.2.2"), rhythm).turns == (1, 2, 2)
 
 
+def test_reference_has_the_velocities_at_a_crossing():
+    # The polynomial is (z + 1)^3 (z^2 + z - 2 - t (4 z + 2)), which is (z + 1)^4 (z - 4) at t = 1.
+    keys = {"model": ["y1'' = 0", "y2'' = 0", "y3'' = 0"], "m1": 2, "collisions": "below"}
+    keys |= {"x": ["-1", "1", "-2"], "xdot": ["0", "2", "2"]}
+    row = integrate(keys, [Fraction(1)], derivatives=1).rows[1]
+    assert np.abs(np.array(row, dtype=complex) - [[-1, 4, -1], [0, 3.6, 0.4]]).max() < 1e-15
+
+
 @pytest.mark.parametrize(("name", "time"), [("collision", 2 - 3**0.5), ("collision-crossing", 1)])
 def test_reference_stops_at_a_collision(name, time):
     reference = integrate(keywords(name), [Fraction(1, 5), Fraction(3)])

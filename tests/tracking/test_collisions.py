@@ -68,6 +68,14 @@ def test_a_finite_velocity_is_given_and_an_infinite_one_is_refused():
     assert refusal.value.partial.t.tolist() == [0.5]
 
 
+def test_a_body_crosses_a_multiple_root_at_a_finite_speed():
+    # The polynomial is (z + 1)^3 (z^2 + z - 2 - t (4 z + 2)).
+    problem = Problem(model="y'' = 0", m1=2, x=[-1, 1, -2], xdot=[0, 2, 2], collisions="below")
+    found = solve(problem, [1], velocities=True)
+    assert np.abs(found.x - [-1, 4, -1]).max() < 1e-12
+    assert np.abs(found.xdot - [0, 3.6, 0.4]).max() < 1e-10
+
+
 def test_a_time_beside_a_collision_at_the_origin_is_right_or_refused():
     problem = Problem(polynomial="z^2 + t", t0=-1, collisions="above")
     assert solve(problem, ["-1e-30"]).x[0] == pytest.approx([-1e-15, 1e-15], rel=1e-12, abs=0)
